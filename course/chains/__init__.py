@@ -1,0 +1,3 @@
+"""Markov chains in discrete and continuous time."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Population protocols and rumor spreading."""
+
+__all__: list[str] = []

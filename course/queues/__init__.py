@@ -1,0 +1,3 @@
+"""Queues and networks of queues, solved exactly."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Simulation of queues and networks."""
+
+__all__: list[str] = []
