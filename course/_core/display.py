@@ -20,9 +20,9 @@ def text_of(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, int | np.integer):
-        return f"{value:,}" if abs(value) >= 10_000 else str(value)
+        return f"{value:,}" if abs(int(value)) >= 10_000 else str(value)
     if isinstance(value, float | np.floating):
-        return f"{value:,.0f}" if 9999.5 <= abs(value) < 1e9 else f"{value + 0.0:.4g}"
+        return f"{value:,.0f}" if 9999.5 <= abs(float(value)) < 1e9 else f"{value + 0.0:.4g}"
     return "" if value is None else str(value)
 
 

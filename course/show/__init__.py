@@ -1,0 +1,9 @@
+"""Pictures for the lessons: `explore` for one that follows its controls, `figure` for a still."""
+
+from course._core.display import Table
+from course.show.controls import Choice, Grid, Slider, Sliders, Toggle
+from course.show.explorer import explore
+from course.show.panel import Panel
+from course.show.still import figure
+
+__all__ = ["Choice", "Grid", "Panel", "Slider", "Sliders", "Table", "Toggle", "explore", "figure"]

@@ -1,0 +1,346 @@
+"""The panel that a lesson draws on. It turns data into shapes; `canvas` paints them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.path import Path
+from numpy.typing import ArrayLike
+
+from course._core.checks import Array
+from course._core.errors import CourseError
+from course.show import diagram
+from course.show.legend import Key
+from course.show.shapes import (
+    Axis,
+    Box,
+    Frame,
+    Raster,
+    Shape,
+    Ticks,
+    disc,
+    lettering,
+    polygons,
+    rectangles,
+)
+from course.show.style import FONT_SIZE, RGBA, Color, rgba
+
+Limits = tuple[float, float]
+TickList = Sequence[float] | Mapping[float, str] | None
+
+
+class Panel:
+    """One set of axes in an explorer or a figure. Call `frame` or `blank` first, then draw.
+
+    A colour is "blue", "orange", "green", "red", "purple", "sky", "yellow", "black", "grey",
+    "light", "white", or a number that counts through the first of these. What has a `label` is
+    listed above the panel. Draw theory as a line, and simulation or data as points or bars.
+    """
+
+    def __init__(self, cell: Box) -> None:
+        self._cell = cell
+        self._frame: Frame | None = None
+        self._title = ""
+        self._shapes: list[Shape | Raster] = []
+        self._keys: list[Key] = []
+        self._lines = 0
+
+    def frame(
+        self,
+        xlabel: str,
+        xlim: Limits,
+        ylabel: str,
+        ylim: Limits,
+        *,
+        title: str = "",
+        log: str = "",
+        xticks: TickList = None,
+        yticks: TickList = None,
+        square: bool = False,
+    ) -> None:
+        """Label the axes and fix their limits. `log` is "x", "y" or "xy".
+
+        Ticks are a list of values, or a mapping from value to name. A picture is fastest, and
+        teaches best, when its frame does not depend on the controls; the title may.
+        """
+        x = _axis(xlabel, xlim, "x" in log, _ticks(xticks))
+        y = _axis(ylabel, ylim, "y" in log, _ticks(yticks))
+        names = [len(name) for _, name in y.ticks or ()]
+        left = max(64, 7 * max(names, default=0) + (36 if ylabel else 16))
+        self._open(x, y, title, (left, 44, 16, 44 if title else 28), square, visible=True)
+
+    def blank(
+        self, xlim: Limits = (0, 1), ylim: Limits = (0, 1), *, title: str = "", square: bool = False
+    ) -> None:
+        """Coordinates without axes, for a drawing."""
+        x, y = _axis("", xlim), _axis("", ylim)
+        self._open(x, y, title, (8, 8, 8, 44 if title else 28), square, visible=False)
+
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str = "",
+        *,
+        color: Color | None = None,
+        width: float = 2,
+        dashed: bool = False,
+        alpha: float = 1,
+    ) -> None:
+        """A curve, broken wherever y is NaN. Each new line takes the next colour."""
+        if color is None:
+            color, self._lines = self._lines, self._lines + 1
+        self._stroke(self._xy(x, y), label, rgba(color, alpha), width, dashed)
+
+    def steps(self, x: ArrayLike, y: ArrayLike, label: str = "", **style: Any) -> None:
+        """A path that holds y[i] from x[i] to x[i + 1]. Takes the options of `line`."""
+        xs, ys = np.repeat(x, 2)[1:], np.repeat(y, 2)
+        self.line(xs[: len(ys)], ys[: len(xs)], label, **style)
+
+    def segments(
+        self,
+        x0: ArrayLike,
+        y0: ArrayLike,
+        x1: ArrayLike,
+        y1: ArrayLike,
+        label: str = "",
+        *,
+        color: Color = "black",
+        width: float = 1.2,
+        dashed: bool = False,
+        alpha: float = 1,
+    ) -> None:
+        """Many straight strokes at once: error bars, arrival marks, the edges of a graph."""
+        starts, ends = np.broadcast_arrays(self._xy(x0, y0), self._xy(x1, y1))
+        points = np.stack([starts, ends, starts * np.nan], axis=1).reshape(-1, 2)
+        self._stroke(points, label, rgba(color, alpha), width, dashed)
+
+    def hline(self, y: float, label: str = "", *, color: Color = "grey") -> None:
+        """A dashed level across the panel."""
+        x = self._framed().x
+        self.segments(x.low, y, x.high, y, label, color=color, width=1.4, dashed=True)
+
+    def vline(self, x: float, label: str = "", *, color: Color = "grey") -> None:
+        """A dashed upright line."""
+        y = self._framed().y
+        self.segments(x, y.low, x, y.high, label, color=color, width=1.4, dashed=True)
+
+    def points(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        label: str = "",
+        *,
+        color: Color | Sequence[Color] = "orange",
+        size: float = 7,
+        alpha: float = 1,
+        hollow: bool = False,
+    ) -> None:
+        """Dots `size` pixels across, in one colour or one each."""
+        at, (left, bottom, width, height) = self._xy(x, y), self._framed().box
+        # A dot on the edge of the frame is shown whole.
+        clip = Box(left - size / 2, bottom - size / 2, width + size, height + size)
+        for shade, chosen in _groups(color):
+            ink = rgba(shade, alpha)
+            fill, stroke = (None, ink) if hollow else (ink, None)
+            dot = disc(0, 0, size / 2)
+            self._shapes.append(Shape(dot, fill, stroke, 1.5, clip=clip, at=at[chosen]))
+            self._list(label, "ring" if hollow else "dot", ink)
+
+    def bars(
+        self,
+        x: ArrayLike,
+        heights: ArrayLike,
+        label: str = "",
+        *,
+        color: Color | Sequence[Color] = "sky",
+        width: ArrayLike = 0.8,
+        bottom: ArrayLike = 0,
+        alpha: float = 1,
+    ) -> None:
+        """Bars centred on x, in one colour or one each."""
+        x, half = np.asarray(x, dtype=float), np.asarray(width) / 2
+        top = np.add(bottom, heights)
+        self.boxes(x - half, bottom, x + half, top, label, color=color, alpha=alpha)
+
+    def histogram(self, sample: ArrayLike, edges: ArrayLike, label: str = "", **style: Any) -> None:
+        """Bars whose areas are shares of the whole sample, to set beside a density."""
+        counts, edges = np.histogram(sample, np.asarray(edges, dtype=float))
+        widths = np.diff(edges)
+        heights = counts / widths / max(np.size(sample), 1)
+        self.bars(edges[:-1] + widths / 2, heights, label, width=0.92 * widths, **style)
+
+    def boxes(
+        self,
+        x0: ArrayLike,
+        y0: ArrayLike,
+        x1: ArrayLike,
+        y1: ArrayLike,
+        label: str = "",
+        *,
+        color: Color | Sequence[Color] = "sky",
+        alpha: float = 1,
+    ) -> None:
+        """Rectangles between opposite corners: a time line, a buffer, a shaded region."""
+        corners = np.hstack(np.broadcast_arrays(self._xy(x0, y0), self._xy(x1, y1)))
+        for shade, chosen in _groups(color):
+            self._fill(rectangles(*corners[chosen].T), label, rgba(shade, alpha))
+
+    def band(
+        self,
+        x: ArrayLike,
+        low: ArrayLike,
+        high: ArrayLike,
+        label: str = "",
+        *,
+        color: Color = "blue",
+        alpha: float = 0.2,
+    ) -> None:
+        """Shade between two curves."""
+        outline = np.vstack([self._xy(x, low), self._xy(x, high)[::-1]])
+        self._fill(polygons(outline[None]), label, rgba(color, alpha))
+
+    def image(self, values: ArrayLike, *, low: float = 0, high: float = 1) -> None:
+        """Fill the frame with a matrix, row 0 on top: white at `low`, dark blue at `high`."""
+        shades = (np.asarray(values, dtype=float) - low) / (high - low)
+        self._shapes.append(Raster(colormaps["Blues"](shades, bytes=True), self._framed().box))
+
+    def text(
+        self,
+        x: float,
+        y: float,
+        text: str,
+        *,
+        color: Color = "black",
+        size: float = FONT_SIZE,
+        align: str = "center",
+        bold: bool = False,
+    ) -> None:
+        """Plain text (Unicode such as λ and π₀, not TeX), aligned "left", "center" or "right"."""
+        u, v = self._xy(x, y)[0]
+        self._shapes += lettering(str(text), u, v, color=color, size=size, align=align, bold=bold)
+
+    def arrow(
+        self,
+        start: tuple[float, float],
+        end: tuple[float, float],
+        text: str = "",
+        *,
+        bend: float = 0,
+        color: Color = "black",
+        width: float = 1.3,
+        dashed: bool = False,
+    ) -> None:
+        """An arrow with `text` on its middle; a `bend` of 0.2 bows it clearly to its left."""
+        points = diagram.curve(complex(*self._xy(*start)[0]), complex(*self._xy(*end)[0]), bend)
+        self._shapes += diagram.arrow(points, color, width, dashed)
+        if text:
+            middle = (points[23] + points[24]) / 2
+            self._shapes += lettering(text, middle.real, middle.imag, size=11.5, backed=True)
+
+    def diagram(
+        self,
+        links: Any,
+        names: Sequence[Any] | None = None,
+        *,
+        layout: str | ArrayLike = "circle",
+        color: Color | Sequence[Color] = "blue",
+        radius: ArrayLike = 20,
+        notes: Sequence[str] | None = None,
+        labels: bool = True,
+        highlight: Mapping[tuple[Any, Any], Color] | None = None,
+        title: str = "",
+    ) -> None:
+        """A state diagram that fills the panel; it needs no `frame`.
+
+        `links` is a matrix (P, Q or an adjacency matrix: each positive entry is an arrow), or a
+        mapping from pairs of names to labels. `layout` is "circle", "row" or an (x, y) for each
+        state. `color` and `radius` are one value or one for each state; radius 0 leaves only the
+        name, as for the world outside a network. `notes` stand beside the states, and `highlight`
+        colours the arrows between the given pairs of names.
+        """
+        if self._frame is None:
+            self.blank(title=title)
+        states, edges = diagram.edges_of(links, names)
+        count = len(states)
+        radii = np.broadcast_to(radius, count).tolist()
+        colors = [color] * count if isinstance(color, str | int) else list(color)
+        # The margin ignores what is drawn, so that states stay put when a control moves.
+        tight = isinstance(layout, str) and layout == "row" or count <= 2
+        places = diagram.arrange(count, layout, self._framed().box, 34 if tight else 56)
+        self._shapes += diagram.draw(
+            places,
+            radii,
+            [str(state) for state in states],
+            colors,
+            list(notes or [""] * count),
+            edges if labels else dict.fromkeys(edges, ""),
+            {(states.index(a), states.index(b)): c for (a, b), c in (highlight or {}).items()},
+        )
+
+    def key(self, label: str, color: Color) -> None:
+        """List a colour above the panel, for things drawn with one colour each."""
+        self._list(label, "box", rgba(color))
+
+    def _open(
+        self, x: Axis, y: Axis, title: str, margins: tuple[float, ...], square: bool, visible: bool
+    ) -> None:
+        left, bottom, right, top = margins
+        width, height = self._cell.width - left - right, self._cell.height - bottom - top
+        if square:
+            side = min(width, height)
+            left, bottom = left + (width - side) / 2, bottom + (height - side) / 2
+            width = height = side
+        box = Box(self._cell.left + left, self._cell.bottom + bottom, width, height)
+        self._frame, self._title = Frame(box, x, y, visible), title
+
+    def _framed(self) -> Frame:
+        if self._frame is None:
+            raise CourseError("Call frame(xlabel, xlim, ylabel, ylim) on a panel before drawing")
+        return self._frame
+
+    def _xy(self, x: ArrayLike, y: ArrayLike) -> Array:
+        box, across, up, _ = self._framed()
+        u, v = across.share(x).ravel(), up.share(y).ravel()
+        if len(u) != len(v) and 1 not in (len(u), len(v)):
+            raise CourseError(f"x has {len(u)} values but y has {len(v)}")
+        u, v = np.broadcast_arrays(box.left + box.width * u, box.bottom + box.height * v)
+        return np.column_stack([u, v])
+
+    def _stroke(self, points: Array, label: str, ink: RGBA, width: float, dashed: bool) -> None:
+        left, bottom, across, up = self._framed().box
+        clip = Box(left - 1, bottom - 1, across + 2, up + 2)
+        self._shapes.append(Shape(Path(points), None, ink, width, dashed, clip))
+        self._list(label, "dashes" if dashed else "line", ink)
+
+    def _fill(self, path: Path, label: str, ink: RGBA) -> None:
+        self._shapes.append(Shape(path, fill=ink, clip=self._framed().box))
+        self._list(label, "box", ink)
+
+    def _list(self, label: str, kind: str, ink: RGBA) -> None:
+        if label and all(key.label != label for key in self._keys):
+            self._keys.append(Key(label, kind, ink))
+
+
+def _axis(label: str, limits: Limits, log: bool = False, ticks: Ticks = None) -> Axis:
+    low, high = map(float, limits)
+    if not np.isfinite(high - low) or low == high or log and min(low, high) <= 0:
+        rule = "finite, different and above 0" if log else "finite and different"
+        raise CourseError(f"The limits of {label!r} are {low:g} and {high:g}, but must be {rule}")
+    return Axis(label, low, high, log, ticks)
+
+
+def _ticks(ticks: TickList) -> Ticks:
+    if ticks is None:
+        return None
+    named = ticks.items() if isinstance(ticks, Mapping) else ((at, f"{at:g}") for at in ticks)
+    return tuple((float(at), str(name)) for at, name in named)
+
+
+def _groups(color: Color | Sequence[Color]) -> list[tuple[Color, Any]]:
+    """Each colour, with an index that picks the items that have it."""
+    if np.ndim(color) == 0:
+        return [(np.asarray(color).item(), slice(None))]
+    each = np.asarray(color)
+    return [(shade, each == shade) for shade in np.unique(each).tolist()]

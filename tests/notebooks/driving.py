@@ -1,0 +1,103 @@
+"""Run a lesson in this process and move its controls: python -m tests.notebooks.driving LESSON
+
+Prints what went wrong, and fails if anything did.
+"""
+
+import gc
+import itertools
+import random
+import re
+import sys
+import tempfile
+import warnings
+from contextlib import chdir
+
+import ipywidgets as widgets
+import nbformat
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
+from traitlets.config import Config
+
+from course.show.explorer import Explorer
+
+
+def explorers_of(path):
+    """The lesson's explorers after its last cell, so that a name that is bound again shows up."""
+    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    found = []
+    cells = nbformat.read(path, as_version=4).cells
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        for cell in (cell for cell in cells if cell.cell_type == "code"):
+            with capture_output():
+                result = shell.run_cell(cell.source)
+            if "raises-exception" not in cell.metadata.get("tags", []):
+                result.raise_error()
+            if "explore" in cell.source:
+                found += [x for x in gc.get_objects() if type(x) is Explorer and x not in found]
+    return found
+
+
+def inputs_of(explorer):
+    return [(name, w) for name, built in explorer.controls.items() for w in built.inputs]
+
+
+def positions(widget, count=2):
+    """Both ends and evenly spread steps between them; every entry of a menu."""
+    if isinstance(widget, widgets.Dropdown):
+        return list(range(len(widget.options)))
+    if isinstance(widget, widgets.Checkbox):
+        return [False, True]
+    if not hasattr(widget, "min"):
+        return list(range(2, 2 + count))
+    steps = (widget.max - widget.min) / widget.step
+    places = [widget.min + round(steps * i / (count - 1)) * widget.step for i in range(count - 1)]
+    places = list(dict.fromkeys([*places, widget.max]))
+    return [10**x for x in places] if isinstance(widget, widgets.FloatLogSlider) else places
+
+
+def settings(inputs):
+    """Each control alone at each end, then corners, then a few places in between."""
+    start = [widget.value for widget in inputs]
+    for i, widget in enumerate(inputs):
+        for value in positions(widget):
+            yield [*start[:i], value, *start[i + 1 :]]
+    ends = [positions(widget) for widget in inputs]
+    rng = random.Random(0)
+    corners = list(itertools.islice(itertools.product(*ends), 33))
+    if len(corners) > 32:
+        corners = [[end[0] for end in ends], [end[-1] for end in ends]]
+        corners += [[rng.choice(end) for end in ends] for _ in range(12)]
+    yield from corners
+    for _ in range(8):
+        yield [rng.choice(positions(widget, 21)) for widget in inputs]
+    yield start
+
+
+def faults(explorer):
+    """Exceptions, warnings, NaN among the numbers, and controls that change nothing."""
+    names, inputs = zip(*inputs_of(explorer))
+    idle, found = set(names), {}
+    for values in settings(inputs):
+        for name, widget, value in zip(names, inputs, values):
+            before = explorer.picture.value, explorer.numbers.value
+            with warnings.catch_warnings():
+                warnings.simplefilter("error")
+                widget.value = value
+            if (explorer.picture.value, explorer.numbers.value) != before:
+                idle.discard(name)
+            fault = repr(explorer.failure) if explorer.failure else None
+            if not fault and re.search(r"\bnan\b", explorer.numbers.value):
+                fault = "NaN among the numbers"
+            if fault:
+                found.setdefault(fault, {n: c.read() for n, c in explorer.controls.items()})
+    title = explorer.function.__name__
+    return [f"{title}: {fault} at {where}" for fault, where in found.items()] + [
+        f"{title}: {name} changes nothing" for name in sorted(idle)
+    ]
+
+
+if __name__ == "__main__":
+    explorers = explorers_of(sys.argv[1])
+    problems = [fault for explorer in explorers for fault in faults(explorer)]
+    print(*problems, f"{len(explorers)} explorers driven", sep="\n")
+    sys.exit(bool(problems))
