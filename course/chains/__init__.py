@@ -1,3 +1,8 @@
-"""Markov chains in discrete and continuous time."""
+"""Markov chains in discrete and continuous time, their solvers, and PageRank."""
 
-__all__: list[str] = []
+from course.chains import solvers
+from course.chains.birth_death import BirthDeath
+from course.chains.continuous import CTMC
+from course.chains.discrete import DTMC, flip_flop
+
+__all__ = ["CTMC", "DTMC", "BirthDeath", "flip_flop", "solvers"]

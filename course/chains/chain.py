@@ -1,0 +1,266 @@
+"""What chains in discrete and in continuous time share.
+
+With Q = P - I, the balance equations pi Q = 0 and the first-step equations Q h = -1 are the same in
+both kinds of time. They involve only the entries off the diagonal, which are called rates here.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from course._core import checks
+from course._core.display import Summary, Table
+from course._core.errors import ModelError
+from course.chains import equations, matrices, structure
+from course.chains.matrices import Matrix, block, dense
+from course.chains.states import States, listing
+
+MAX_TABLE = 50_000_000
+"""The most entries in a dense result, such as one law for each of many times."""
+
+
+@dataclass(frozen=True)
+class CommunicatingClass:
+    """States that can all reach each other.
+
+    `period` is None in continuous time, and for a state to which no path returns.
+    """
+
+    states: tuple[Any, ...]
+    recurrent: bool
+    period: int | None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Absorption(Summary):
+    """Where and when a chain settles, from each of its `states`.
+
+    `probabilities[i, k]` is the chance of ending in the recurrent class `classes[k]` from state i,
+    and `time[i]` is the mean time until some recurrent class is entered.
+    """
+
+    states: tuple[Any, ...]
+    classes: tuple[tuple[Any, ...], ...]
+    probabilities: np.ndarray
+    time: np.ndarray
+
+    def _table(self) -> Table:
+        ends = [f"ends in {listing(states, 3)}" for states in self.classes[:8]]
+        rows = [
+            [str(state), *chances[:8], time]
+            for state, chances, time in zip(self.states[:20], self.probabilities, self.time)
+        ]
+        cut = len(self.states) > 20 or len(self.classes) > 8
+        title = f"Part of {len(self.states):,} states and {len(self.classes):,} classes"
+        return Table(rows, ["from", *ends, "mean time"], title=title if cut else None)
+
+
+class Chain(Summary):
+    """A finite Markov chain. Every array that it returns follows the order of `states`."""
+
+    def __init__(self, matrix: Matrix, states: States) -> None:
+        self._matrix = matrices.frozen(matrix)
+        self._states = states
+
+    @property
+    def states(self) -> tuple[Any, ...]:
+        """The names of the states, in the order of the rows."""
+        return self._states.names
+
+    def index(self, state: Hashable) -> int:
+        """The row of a state, and so its place in every result."""
+        return self._states.index(state)
+
+    def classes(self) -> list[CommunicatingClass]:
+        """The communicating classes. A class is recurrent if no arrow leaves it.
+
+        >>> from course import DTMC
+        >>> for found in DTMC([[0.5, 0.5, 0], [0, 0, 1], [0, 1, 0]], "abc").classes():
+        ...     print(found.states, found.recurrent, found.period)
+        ('a',) False 1
+        ('b', 'c') True 2
+        """
+        found = zip(self._partition.members(), self._partition.closed.tolist(), self._periods())
+        return [
+            CommunicatingClass(self._names(members), closed, period or None)
+            for members, closed, period in found
+        ]
+
+    def stationary(self) -> np.ndarray:
+        """The law pi with pi P = pi, or pi Q = 0. There must be only one.
+
+        >>> from course import DTMC
+        >>> DTMC([[0.7, 0.3], [0.1, 0.9]]).stationary().round(12)
+        array([0.25, 0.75])
+        """
+        if len(self._recurrent) > 1:
+            first, second = (listing(self._names(members), 3) for members in self._recurrent[:2])
+            raise ModelError(
+                f"The stationary law is not unique: the chain has {len(self._recurrent):,} closed "
+                f"classes, and cannot pass between {{{first}}} and {{{second}}}. "
+                "stationary_distributions() gives one law for each class"
+            )
+        return self._class_laws.copy()
+
+    def stationary_distributions(self) -> np.ndarray:
+        """One row for each recurrent class. The stationary laws are the mixtures of these rows.
+
+        >>> from course import DTMC
+        >>> DTMC([[1, 0, 0], [0.5, 0, 0.5], [0, 0, 1]]).stationary_distributions()
+        array([[1., 0., 0.],
+               [0., 0., 1.]])
+        """
+        laws = self._zeros(len(self._recurrent), "closed classes")
+        for law, members in zip(laws, self._recurrent):
+            law[members] = self._class_laws[members]
+        return laws
+
+    def average(self, reward: Callable[[Any], float]) -> float:
+        """The long-run average of reward(state): the sum of pi_i reward(i).
+
+        >>> from course import DTMC
+        >>> round(DTMC([[0.7, 0.3], [0.1, 0.9]]).average(lambda state: 100 * state), 9)
+        75.0
+        """
+        if not callable(reward):
+            raise ModelError(f"reward is {reward!r:.60}, but must be a function of the state")
+        rewards = checks.array([reward(state) for state in self.states], "reward")
+        if rewards.ndim != 1:
+            raise ModelError("reward must return one number for each state")
+        return float(self.stationary() @ rewards)
+
+    def hitting_time(self, target: Any) -> np.ndarray:
+        """Mean time to reach `target` from each state: 0 inside it, inf where it may be missed.
+
+        In discrete time h_i = 1 + sum_j P_ij h_j. `target` is a state, a list of states, or a
+        function that says whether a state belongs to it.
+
+        >>> from course import DTMC
+        >>> DTMC([[0.75, 0.25], [0.1, 0.9]]).hitting_time(1)
+        array([4., 0.])
+        """
+        inside = self._states.mask(target, "target")
+        stopped = matrices.scale_rows(self._rates, 1.0 - inside)
+        uncertain = structure.can_reach(stopped, ~structure.can_reach(stopped, inside))
+        on_the_way = ~inside & ~uncertain
+        times = np.where(uncertain, np.inf, 0.0)
+        times[on_the_way] = self._until_leaving(on_the_way, np.ones(on_the_way.sum()))
+        return times
+
+    def hitting_probability(self, target: Any, avoid: Any = None) -> np.ndarray:
+        """Chance of ever reaching `target` from each state, without first entering `avoid`.
+
+        In discrete time u_i = sum_j P_ij u_j, with u = 1 on the target.
+
+        >>> from course import DTMC
+        >>> DTMC([[0, 1, 0], [0.25, 0, 0.75], [0, 1, 0]]).hitting_probability(2, avoid=0)
+        array([0.  , 0.75, 1.  ])
+        """
+        inside = self._states.mask(target, "target")
+        barred = np.zeros_like(inside) if avoid is None else self._states.mask(avoid, "avoid")
+        if (both := np.flatnonzero(inside & barred)).size:
+            raise ModelError(f"State {self.states[both[0]]!r} is in both target and avoid")
+        stopped = matrices.scale_rows(self._rates, 1.0 - barred)
+        on_the_way = structure.can_reach(stopped, inside) & ~inside
+        chances = inside.astype(float)
+        chances[on_the_way] = self._until_leaving(on_the_way, (self._rates @ chances)[on_the_way])
+        return np.minimum(chances, 1.0)
+
+    def absorption(self) -> Absorption:
+        """Which recurrent class the chain ends in, and how soon, from each state.
+
+        With T the block of P among transient states, R the block from them to the classes and
+        N = (I - T)^-1, the probabilities are N R and the mean times N 1.
+
+        >>> from course import DTMC
+        >>> DTMC([[1, 0, 0], [0.1, 0.5, 0.4], [0, 0, 1]]).absorption()
+        from  ends in 0  ends in 2  mean time
+        0             1          0          0
+        1           0.2        0.8          2
+        2             0          1          0
+        """
+        chances = self._zeros(len(self._recurrent), "closed classes").T
+        for k, members in enumerate(self._recurrent):
+            chances[members, k] = 1.0
+        transient = chances.sum(axis=1) == 0
+        gains = np.column_stack([self._rates @ chances, np.ones(len(chances))])
+        totals = self._until_leaving(transient, gains[transient])
+        time = np.zeros(len(chances))
+        chances[transient], time[transient] = np.minimum(totals[:, :-1], 1.0), totals[:, -1]
+        return Absorption(self.states, tuple(map(self._names, self._recurrent)), chances, time)
+
+    def is_reversible(self) -> bool:
+        """Whether, in the steady state, the flow from i to j equals that from j to i for all pairs.
+
+        >>> from course import DTMC
+        >>> DTMC([[0, 0.9, 0.1], [0.1, 0, 0.9], [0.9, 0.1, 0]]).is_reversible()
+        False
+        """
+        flow = matrices.scale_rows(self._rates, self._class_laws)
+        return bool((abs(flow - flow.T) - 1e-9 * (flow + flow.T)).max() <= 1e-250)
+
+    @cached_property
+    def _rates(self) -> Matrix:
+        return matrices.off_diagonal(self._matrix)
+
+    @cached_property
+    def _partition(self) -> structure.Partition:
+        return structure.partition(self._rates)
+
+    @cached_property
+    def _recurrent(self) -> list[np.ndarray]:
+        return [m for m, closed in zip(self._partition.members(), self._partition.closed) if closed]
+
+    @cached_property
+    def _class_laws(self) -> np.ndarray:
+        """The stationary laws of all the recurrent classes, side by side in one array."""
+        laws = np.zeros(len(self.states))
+        for members in self._recurrent:
+            laws[members] = self._law_on(members) if len(members) > 1 else 1.0
+        return laws
+
+    def _law_on(self, members: np.ndarray) -> np.ndarray:
+        whole = len(members) == len(self.states)
+        return equations.stationary(self._rates if whole else block(self._rates, members, members))
+
+    def _periods(self) -> list[int]:
+        return [0] * len(self._partition.closed)
+
+    def _reversed_rates(self) -> Matrix:
+        law = self.stationary()
+        if law.min() < 1e-290:
+            raise ModelError(
+                f"State {self.states[law.argmin()]!r} has stationary probability {law.min():.3g}, "
+                "so the chain cannot be run backwards from it: keep only the recurrent states"
+            )
+        return matrices.scale_rows(matrices.scale_rows(self._rates, law).T, 1 / law)
+
+    def _until_leaving(self, inside: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        exits = (self._rates @ (1.0 - inside))[inside]
+        return equations.accumulate(block(self._rates, inside, inside), exits, gains)
+
+    def _names(self, indices: np.ndarray) -> tuple[Any, ...]:
+        return tuple(map(self.states.__getitem__, indices.tolist()))
+
+    def _zeros(self, rows: int, what: str) -> np.ndarray:
+        if rows * len(self.states) > MAX_TABLE:
+            raise ModelError(
+                f"{rows:,} {what} by {len(self.states):,} states is past the limit of "
+                f"{MAX_TABLE:,} numbers in one result: ask for fewer"
+            )
+        return np.zeros((rows, len(self.states)))
+
+    def _table(self) -> Table:
+        n = len(self.states)
+        title = f"{type(self).__name__} on {n:,} state{'s' * (n > 1)}"
+        if n > 12:
+            arrows = self._rates.nnz if sparse.issparse(self._rates) else (self._rates > 0).sum()
+            rows = [["states", listing(self.states)], ["transitions between them", arrows]]
+            return Table(rows, title=title)
+        names = [str(state) for state in self.states]
+        rows = [[name, *row] for name, row in zip(names, dense(self._matrix))]
+        return Table(rows, ["from \\ to", *names], title=title)
