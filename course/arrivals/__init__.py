@@ -1,3 +1,18 @@
-"""Arrival processes and the laws of the gaps between arrivals."""
+"""Arrival processes and phase-type laws: Poisson, renewal and MAP, their fitting, and traces."""
 
-__all__: list[str] = []
+from course.arrivals.discrete_phase_type import DiscretePhaseType
+from course.arrivals.markovian import MAP
+from course.arrivals.phase_type import PhaseType
+from course.arrivals.poisson import PoissonProcess, VaryingPoissonProcess
+from course.arrivals.renewal import RenewalProcess
+from course.arrivals.traces import read_trace
+
+__all__ = [
+    "MAP",
+    "DiscretePhaseType",
+    "PhaseType",
+    "PoissonProcess",
+    "RenewalProcess",
+    "VaryingPoissonProcess",
+    "read_trace",
+]

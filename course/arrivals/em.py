@@ -1,0 +1,218 @@
+"""Fitting phase-type laws and MAPs by expectation-maximisation.
+
+If the phases were seen, the most likely rate from i to j would be (jumps from i to j) / (time in
+i). EM replaces both by their expected values given the data and the present guess, and repeats.
+No step lowers the likelihood (Asmussen, Nerman and Olsson, 1996; Rydén, 1996).
+"""
+
+import itertools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course._core import checks
+from course._core.checks import Array
+from course._core.errors import ModelError
+
+MOST_PHASES = 12
+MOST_GAPS = 200_000
+MOST_STEPS = 1000
+TOLERANCE = 1e-7
+"""EM stops when a step adds less than this to the log-likelihood of an average observation."""
+MOST_VALUES = 1000
+"""With more distinct values than this, those within 2% of each other are replaced by their mean."""
+
+Model = tuple[Array, ...]
+Steps = Iterator[tuple[Model, float]]
+
+
+class Sample(NamedTuple):
+    """Distinct values, how often each occurs, and the index of each observation's value."""
+
+    values: Array
+    counts: Array
+    order: np.ndarray
+
+
+def phase_type_steps(times: ArrayLike, phases: int) -> Steps:
+    """Each (start, T, exits) with its log-likelihood."""
+    sample = _sample(checks.vector(times, "sample"), "sample")
+    return _best(_phase_type_step, _phase_type_guesses(sample, _phases(phases)), sample)
+
+
+def map_steps(gaps: Array, phases: int) -> Steps:
+    """Each (D0, D1) with its log-likelihood."""
+    checks.whole(len(gaps), "The number of gaps to fit", least=2, most=MOST_GAPS)
+    sample = _sample(gaps, "the gaps between times")
+    return _best(_map_step, _map_guesses(sample, _phases(phases)), sample)
+
+
+def _phase_type_step(model: Model, sample: Sample) -> tuple[Model, float]:
+    """The next guess, and the log-likelihood of this one."""
+    start, T, exits = model
+    shifted, shift = _shifted(T)
+    E = _exponentials(shifted * sample.values[:, None, None])
+    density = np.maximum(start @ E @ exits, 1e-300)
+    weights = sample.counts / density
+    time, jumps = _inside(T, shifted, weights[:, None, None] * np.outer(exits, start), sample)
+    starts, ends = start * (weights @ (E @ exits)), exits * (weights @ (start @ E))
+    starts, jumps, ends = map(_without_dust, (starts, jumps, ends))
+    better = (starts / starts.sum(), _generator(jumps / time[:, None], ends / time), ends / time)
+    return better, float(sample.counts @ (np.log(density) + shift * sample.values))
+
+
+def _map_step(model: Model, sample: Sample) -> tuple[Model, float]:
+    """As above. The trace is closed into a ring: it must end in the phase in which it began.
+
+    Then every phase is entered as often as it is left, and the fit has exactly the trace's rate.
+    """
+    D0, D1 = model
+    shifted, shift = _shifted(D0)
+    E = _exponentials(shifted * sample.values[:, None, None])
+    M = (E @ D1)[sample.order]
+    one = np.eye(len(D0))[None]
+    before = np.concatenate([one, _running_products(M)])
+    after = np.concatenate([one, _running_products(M[:0:-1].transpose(0, 2, 1))])
+    # All the rest of the ring, from the end of each gap round to its beginning.
+    rest = after[::-1].transpose(0, 2, 1) @ before[:-1]
+    rest /= np.maximum(np.einsum("kij,kji->k", M, rest), 1e-300)[:, None, None]
+    cells = rest.reshape(len(rest), -1).T
+    rest = np.array([np.bincount(sample.order, cell) for cell in cells]).T.reshape(E.shape)
+
+    time, jumps = _inside(D0, shifted, D1 @ rest, sample)
+    jumps = _without_dust(jumps)
+    arrivals = _without_dust(D1 * (rest @ E).sum(axis=0).T) / time[:, None]
+    scales = np.einsum("kij,kjl->k", before[:-1], M)
+    likelihood = np.log(scales).sum() + np.log(before[-1].trace())
+    better = (_generator(jumps / time[:, None], arrivals.sum(axis=1)), arrivals)
+    return better, float(likelihood + shift * sample.counts @ sample.values)
+
+
+def _inside(T: Array, shifted: Array, links: Array, sample: Sample) -> tuple[Array, Array]:
+    """Expected time in each phase, and jumps between phases, within the gaps.
+
+    Both come from the integral of e^(T(x - u)) B e^(Tu) over u, which is the upper right block of
+    the exponential of [[T, B], [0, T]] x.
+    """
+    m, size = len(T), np.maximum(links.max(axis=(1, 2), keepdims=True), 1e-300)
+    blocks = np.zeros((len(links), 2 * m, 2 * m))
+    blocks[:, :m, :m] = blocks[:, m:, m:] = shifted * sample.values[:, None, None]
+    blocks[:, :m, m:] = links / size
+    integrals = _exponentials(blocks)[:, :m, m:] * size * sample.values[:, None, None]
+    total = integrals.sum(axis=0)
+    return np.maximum(total.diagonal(), 1e-300), T * total.T * (1 - np.eye(m))
+
+
+def _without_dust(counts: Array) -> Array:
+    """A move that the data do not support fades for ever; call it 0 once it cannot matter."""
+    return np.where(counts < 1e-14 * counts.max(), 0.0, counts)
+
+
+def _shifted(T: Array) -> tuple[Array, float]:
+    """T - sI and s, with s the slowest decay, so that a very long gap does not underflow."""
+    shift = float(np.linalg.eigvals(T).real.max())
+    return T - shift * np.eye(len(T)), shift
+
+
+def _exponentials(A: Array) -> Array:
+    """e^A for a stack of matrices that are negative only on the diagonal, without subtraction."""
+    one = np.eye(A.shape[1])
+    halvings = np.ceil(np.log2(np.maximum(4 * abs(A).sum(axis=2).max(axis=1), 1)))
+    lifted = (A + np.ldexp(0.25, halvings.astype(np.int32))[:, None, None] * one).clip(0)
+    lifted /= (2**halvings)[:, None, None]
+    E = np.broadcast_to(one, A.shape)
+    for k in range(14, 0, -1):
+        E = one + lifted @ E / k
+    E = E * np.exp(-0.25)
+    for done in range(int(halvings.max())):
+        E[halvings > done] = (part := E[halvings > done]) @ part
+    return E
+
+
+def _running_products(M: Array) -> Array:
+    """M_0, M_0 M_1, M_0 M_1 M_2, ..., each scaled to sum to 1. Pairs are multiplied all at once."""
+    products = M.copy()
+    if len(M) > 1:
+        pairs = M[:-1:2] @ M[1::2]
+        products[1::2] = _running_products(pairs / np.einsum("kij->k", pairs)[:, None, None])
+        products[2::2] = products[1:-1:2] @ M[2::2]
+    return products / np.einsum("kij->k", products)[:, None, None]
+
+
+def _best(
+    step: Callable[[Model, Sample], tuple[Model, float]], guesses: list[Model], sample: Sample
+) -> Steps:
+    """EM finds a local maximum, so give each first guess a trial and go on with the best."""
+
+    def climb(model: Model) -> Steps:
+        previous = -np.inf
+        for _ in range(MOST_STEPS):
+            better, likelihood = step(model, sample)
+            yield model, likelihood
+            if likelihood - previous < TOLERANCE * len(sample.order):
+                return
+            model, previous = better, likelihood
+
+    climbs = [climb(guess) for guess in guesses]
+    trials = [list(itertools.islice(steps, 25)) for steps in climbs]
+    best = int(np.argmax([round(trial[-1][1], 6) for trial in trials]))
+    return itertools.chain(trials[best], climbs[best])
+
+
+def _phase_type_guesses(sample: Sample, m: int) -> list[Model]:
+    """Stages in a row; phases side by side; and a row whose stages slow down."""
+    rates = _spread_rates(sample, m)
+    even = np.full(m, m / np.average(sample.values, weights=sample.counts))
+    guesses: list[Model] = []
+    for speeds, onward, first in [(even, 0.95, 0.9), (rates, 0.05, 0.0), (2 * rates, 0.7, 0.8)]:
+        moves = np.diag(onward * speeds[:-1], 1)
+        exits = speeds - moves.sum(axis=1)
+        start = first * np.eye(1, m)[0] + (1 - first) / m
+        guesses.append((start, _generator(moves, exits), exits))
+    return guesses
+
+
+def _map_guesses(sample: Sample, m: int) -> list[Model]:
+    """Phases that last for many arrivals; phases that alternate; and stages in a row."""
+    rates, others = _spread_rates(sample, m), (1 - np.eye(m)) / max(m - 1, 1)
+    even = np.full(m, m / np.average(sample.values, weights=sample.counts))
+    shapes = [
+        (rates, 0.02 * others, np.eye(m) + 0.05 * others),
+        (rates, 0.1 * others, 0.2 * np.eye(m) + others),
+        (even, np.eye(m, k=1) + 0.02 * others, np.eye(m, k=1 - m) + 0.05),
+    ]
+    return [
+        (_generator(r[:, None] * hidden, r * seen.sum(axis=1)), r[:, None] * seen)
+        for r, hidden, seen in shapes
+    ]
+
+
+def _spread_rates(sample: Sample, m: int) -> Array:
+    """One rate for the shortest m-th of the sample, one for the next, and so on."""
+    ordered = np.repeat(sample.values, sample.counts.astype(np.intp) * m)
+    return 1 / ordered.reshape(m, -1).mean(axis=1)
+
+
+def _generator(moves: Array, exits: Array) -> Array:
+    return moves - np.diag(moves.sum(axis=1) + exits)
+
+
+def _phases(phases: Any) -> int:
+    return checks.whole(phases, "phases", least=1, most=MOST_PHASES)
+
+
+def _sample(times: Array, name: str) -> Sample:
+    if not times.any():
+        raise ModelError(f"Every value in {name} is 0, so there is nothing to fit")
+    # An exact 0 would reward an infinitely fast phase. It comes from a clock too coarse to tell
+    # two events apart, and two such events are on average a third of a tick apart.
+    times = np.where(times > 0, times, times[times > 0].min() / 3)
+    if times.max() > 1e12 * times.min():
+        times = np.maximum(times, 1e-12 * times.max())
+    values, order = np.unique(times, return_inverse=True)
+    if len(values) > MOST_VALUES:
+        order = np.unique(np.floor(np.log(times) / 0.02), return_inverse=True)[1]
+    counts = np.bincount(order).astype(float)
+    return Sample(np.bincount(order, times) / counts, counts, order)

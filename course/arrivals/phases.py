@@ -1,0 +1,86 @@
+"""Matrices of phases: checking them, and following a chain through them."""
+
+import numpy as np
+
+from course._core.checks import SUM_TOLERANCE, Array
+from course._core.errors import ModelError
+from course.chains import elimination, transient
+
+MAX_PHASES = 2000
+
+
+def moves_of(matrix: Array, name: str) -> Array:
+    """The entries off the diagonal, none of which may be negative."""
+    if len(matrix) > MAX_PHASES:
+        raise ModelError(f"{name} has {len(matrix):,} phases, past the limit of {MAX_PHASES:,}")
+    moves = matrix - np.diag(matrix.diagonal())
+    if moves.min() < 0:
+        i, j = np.argwhere(moves < 0)[0]
+        raise ModelError(f"{name}[{i}, {j}] is {moves[i, j]:g}, but cannot be negative")
+    return moves
+
+
+def exits_of(matrix: Array, total: int, name: str) -> Array:
+    """What each row lacks of its `total`: the rate, or the chance, of ending in that phase."""
+    exits, size = total - matrix.sum(axis=1), abs(matrix).max(axis=1) + total
+    if (excess := exits < -SUM_TOLERANCE * size).any():
+        i = int(excess.argmax())
+        raise ModelError(
+            f"Row {i} of {name} sums to {matrix[i].sum():.12g}, but can sum to at most {total}: "
+            "what a row lacks is the way out"
+        )
+    return np.where(exits > 4 * np.finfo(float).eps * size, exits, 0.0)
+
+
+def check_way_out(moves: Array, exits: Array, name: str) -> None:
+    """From every phase, some path must lead to an exit."""
+    reached = frontier = exits > 0
+    while frontier.any():
+        frontier = moves[:, frontier].any(axis=1) & ~reached
+        reached = reached | frontier
+    if not reached.all():
+        raise ModelError(
+            f"From phase {int(reached.argmin())} of {name} no path leads out, so the time would "
+            "never end: some row on the way must fall short of its total"
+        )
+
+
+def until_exit(moves: Array, exits: Array, gains: Array) -> Array:
+    """(-T)^-1 gains, by an elimination in which nothing is subtracted."""
+    return elimination.accumulate(moves, exits, gains)
+
+
+def with_end(moves: Array, exits: Array) -> Array:
+    """The rates between the phases and one more state, the end, which is never left."""
+    return np.vstack([np.column_stack([moves, exits]), np.zeros(len(exits) + 1)])
+
+
+def after_steps(laws: Array, P: Array, steps: Array) -> Array:
+    """Row k of `laws` times P^steps[k], through the binary digits of all the steps at once."""
+    laws = np.array(laws)
+    while steps.any():
+        steps, odd = np.divmod(steps, 2)
+        laws[odd > 0] = laws[odd > 0] @ P
+        P = P @ P
+        P /= P.sum(axis=1, keepdims=True)
+    return laws
+
+
+class Evolution:
+    """start e^(Qt) for many times t at once, by uniformisation. Q has `moves` off its diagonal."""
+
+    def __init__(self, start: Array, moves: Array) -> None:
+        leaving = moves.sum(axis=1)
+        self._rate = float(leaving.max()) or 1.0
+        P = (moves + np.diag(self._rate - leaving)) / self._rate
+        self._one_tick = transient.poisson_power(P, 1.0)
+        terms = [start]
+        for k in range(1, 24):
+            terms.append(terms[-1] @ P / k)
+        self._terms = np.array(terms)
+
+    def at(self, times: Array) -> Array:
+        """One row for each of a flat array of times."""
+        ticks, rest = np.divmod(np.minimum(times, 1e40 / self._rate) * self._rate, 1.0)
+        weights = np.vander(rest, len(self._terms), increasing=True) * np.exp(-rest)[:, None]
+        return after_steps(weights @ self._terms, self._one_tick, ticks)

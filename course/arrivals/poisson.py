@@ -1,0 +1,108 @@
+"""Poisson processes, with a constant rate or with one that varies."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from course._core import checks
+from course._core.checks import Array, Seed
+from course._core.errors import ModelError
+from course.arrivals import stream
+
+
+@dataclass(frozen=True)
+class PoissonProcess:
+    """Arrivals whose gaps are independent and exponential, with mean 1 / `rate`.
+
+    >>> len(PoissonProcess(2.0).simulate(arrivals=5, seed=1))
+    5
+    """
+
+    rate: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rate", checks.rate(self.rate, "rate"))
+
+    def count(self, t: float) -> Any:
+        """The law of N(t), the number of arrivals in a time t: P(N = k) = e^-λt (λt)^k / k!.
+
+        >>> round(float(PoissonProcess(2.0).count(1.5).pmf(0)), 4)
+        0.0498
+        """
+        from scipy import stats
+
+        return stats.poisson(self.rate * checks.rate(t, "t", zero=True))
+
+    def merge(self, other: "PoissonProcess") -> "PoissonProcess":
+        """Two independent streams together: the rates add.
+
+        >>> PoissonProcess(2).merge(PoissonProcess(3))
+        PoissonProcess(rate=5.0)
+        """
+        if not isinstance(other, PoissonProcess):
+            raise ModelError(
+                f"other is a {type(other).__name__}, but must be a PoissonProcess: "
+                "a MAP can merge with either"
+            )
+        return PoissonProcess(self.rate + other.rate)
+
+    def split(self, p: float) -> "PoissonProcess":
+        """The arrivals that are kept, each independently with probability p.
+
+        >>> PoissonProcess(8).split(0.25)
+        PoissonProcess(rate=2.0)
+        """
+        return PoissonProcess(self.rate * checks.rate(checks.probability(p, "p"), "p"))
+
+    def simulate(
+        self, arrivals: int | None = None, *, until: float | None = None, seed: Seed = None
+    ) -> Array:
+        """The times of the first `arrivals` arrivals, or of those up to the time `until`."""
+        return stream.collect(self._batches(checks.generator(seed)), self.rate, arrivals, until)
+
+    def _batches(self, rng: "np.random.Generator") -> Iterator[Array]:
+        now = 0.0
+        for size in stream.batch_sizes():
+            times = now + np.cumsum(rng.standard_exponential(size)) / self.rate
+            now = times[-1]
+            yield times
+
+
+@dataclass(frozen=True)
+class VaryingPoissonProcess:
+    """Poisson arrivals at the rate `rate(t)`, a function of an array of times, at most `peak`.
+
+    >>> rush = VaryingPoissonProcess(lambda t: 2 * t, peak=20)
+    >>> round(rush.mean_count(10), 9)
+    100.0
+    """
+
+    rate: Callable[[Array], Any]
+    peak: float
+
+    def __post_init__(self) -> None:
+        if not callable(self.rate):
+            raise ModelError(f"rate is {self.rate!r:.60}, but must be a function of time")
+        object.__setattr__(self, "peak", checks.rate(self.peak, "peak"))
+
+    def mean_count(self, t: float) -> float:
+        """Λ(t), the integral of the rate from 0 to t, by the midpoint rule on 100,000 steps."""
+        step = checks.rate(t, "t", zero=True) / 100_000
+        return float(self._rates((np.arange(100_000) + 0.5) * step).sum() * step)
+
+    def simulate(self, *, until: float, seed: Seed = None) -> Array:
+        """Thinning: of a stream at the peak rate, keep the point at t with chance rate(t)/peak."""
+        rng = checks.generator(seed)
+        candidates = PoissonProcess(self.peak).simulate(until=until, seed=rng)
+        return candidates[self.peak * rng.random(len(candidates)) < self._rates(candidates)]
+
+    def _rates(self, times: Array) -> Array:
+        rates = np.broadcast_to(checks.array(self.rate(times), "rate(t)"), times.shape)
+        if (outside := (rates < 0) | (rates > self.peak * (1 + 1e-12))).any():
+            raise ModelError(
+                f"rate({times[outside][0]:.4g}) is {rates[outside][0]:.4g}, "
+                f"but must lie between 0 and peak={self.peak:g}"
+            )
+        return rates

@@ -1,0 +1,84 @@
+"""Small real data sets. README.md, beside this file, gives each one's source and licence."""
+
+import csv
+from importlib import resources
+from typing import NamedTuple
+
+import numpy as np
+
+__all__ = [
+    "aftershocks",
+    "coal_disasters",
+    "geyser_waits",
+    "horse_kicks",
+    "hospital_stays",
+    "seattle_rain",
+]
+
+
+class Rainfall(NamedTuple):
+    dates: np.ndarray
+    millimetres: np.ndarray
+
+
+def seattle_rain() -> Rainfall:
+    """The `dates` of 2012 to 2015, and the `millimetres` that fell on Seattle on each (NOAA).
+
+    >>> len(seattle_rain().dates)
+    1461
+    """
+    dates, millimetres = _columns("seattle_rain.csv")
+    return Rainfall(dates.astype("datetime64[D]"), millimetres.astype(float))
+
+
+def horse_kicks() -> np.ndarray:
+    """Deaths by horse kick: a row for each year from 1875 to 1894, a column for each army corps.
+
+    >>> horse_kicks().shape, int(horse_kicks().sum())
+    ((20, 14), 196)
+    """
+    return _columns("horse_kicks.csv")[1:].T.astype(np.int64)
+
+
+def coal_disasters() -> np.ndarray:
+    """Dates, in years, of the British mine explosions of 1851 to 1962 that killed ten or more.
+
+    >>> len(coal_disasters())
+    191
+    """
+    return _columns("coal_disasters.csv")[0].astype(float)
+
+
+def geyser_waits() -> np.ndarray:
+    """Minutes between successive eruptions of Old Faithful, from 1 to 15 August 1985.
+
+    >>> len(geyser_waits())
+    299
+    """
+    return _columns("geyser_waits.csv")[0].astype(float)
+
+
+def hospital_stays() -> np.ndarray:
+    """Days that each of 201 patients stayed at the University Hospital of Lausanne in 2000.
+
+    >>> float(np.median(hospital_stays()))
+    8.0
+    """
+    return _columns("hospital_stays.csv")[0].astype(float)
+
+
+def aftershocks() -> np.ndarray:
+    """Earthquakes of magnitude 2.5 or more in the week after that of Ridgecrest, July 2019 (USGS).
+
+    Times are in minutes since the first of them.
+
+    >>> len(aftershocks())
+    829
+    """
+    times = _columns("aftershocks.csv")[0].astype("datetime64[us]")
+    return (times - times[0]) / np.timedelta64(1, "m")
+
+
+def _columns(name: str) -> np.ndarray:
+    lines = resources.files(__name__).joinpath(name).read_text(encoding="utf-8").splitlines()
+    return np.array(list(csv.reader(lines[1:]))).T
