@@ -1,0 +1,106 @@
+"""Moments and integrals of a law of times, which may be any of SciPy's or the course's."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from course._core import checks
+from course._core.checks import Array
+from course._core.errors import ModelError
+
+_MAX_PANELS = 200_000
+
+
+def mean_time(law: Any, name: str) -> float:
+    """The mean of a law of times, which must be above 0 and finite."""
+    mean = checks.duration_law(law, name).mean()
+    if np.ndim(mean):
+        raise ModelError(f"{name} has arrays for parameters, but must be one law")
+    if not 0 <= mean < math.inf:
+        raise ModelError(f"{name} has an infinite mean: choose a law with a lighter tail")
+    return checks.rate(mean, f"The mean of {name}")
+
+
+def second_moment(law: Any) -> float:
+    """E X². SciPy reports a variance that diverges as inf, NaN or a negative number."""
+    variance, square = float(law.var()), float(law.mean()) ** 2
+    return max(variance, 0) + square if variance >= -1e-12 * square else math.inf
+
+
+def third_moment(law: Any) -> float:
+    """E X³, or inf."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if hasattr(law, "stats"):
+            mean, variance, skew = map(float, law.stats("mvs"))
+            third = skew * abs(variance) ** 1.5 + 3 * mean * variance + mean**3
+        elif hasattr(law, "moment"):
+            third = float(law.moment(3))
+        else:
+            t, weights = survival_rule(law)
+            third = float(3 * t**2 @ weights)
+    return third if third >= 0 else math.inf
+
+
+def survival_rule(law: Any, edges: Array | None = None) -> tuple[Array, Array]:
+    """Times t and weights such that weights @ g(t) is the integral of g(t) P(X > t) dt.
+
+    That integral is E G(X) - G(0) if G' = g. The rule is Gauss's on panels that end at the law's
+    jumps and at `edges`, between which g must be smooth, and are halved wherever the law is rough.
+
+    >>> from course import Constant
+    >>> t, weights = survival_rule(Constant(3))
+    >>> round(float(weights @ (2 * t)), 9)
+    9.0
+    """
+    mean = float(law.mean())
+    cuts = _cuts(law, mean)
+    if edges is not None:
+        cuts = np.union1d(cuts, edges[edges < cuts[-1]])
+    nodes, spans = np.polynomial.legendre.leggauss(12)
+
+    def gauss(low: Array, high: Array) -> tuple[Array, Array]:
+        half = (high - low)[:, None] / 2
+        t = low[:, None] + half * (1 + nodes)
+        return t, half * spans * _survival(law, t)
+
+    low, high, done = cuts[:-1], cuts[1:], []
+    while low.size:
+        middle = (low + high) / 2
+        t, weights = gauss(low, high)
+        halves = gauss(low, middle)[1].sum(axis=1) + gauss(middle, high)[1].sum(axis=1)
+        rough = abs(weights.sum(axis=1) - halves) > 1e-13 * np.maximum(mean, high - low)
+        done.append((t[~rough], weights[~rough]))
+        low, high = np.append(low[rough], middle[rough]), np.append(middle[rough], high[rough])
+        if low.size > _MAX_PANELS:
+            raise ModelError("This law of times is too irregular to integrate: simulate instead")
+    t, weights = (np.concatenate(part).ravel() for part in zip(*done))
+    return t[weights > 0], weights[weights > 0]
+
+
+def _survival(law: Any, t: Any) -> Array:
+    with np.errstate(all="ignore"):
+        values = law.sf(np.ravel(t)) if hasattr(law, "sf") else 1 - law.cdf(np.ravel(t))
+    return np.clip(np.nan_to_num(values), 0, 1).reshape(np.shape(t))
+
+
+def _cuts(law: Any, mean: float) -> Array:
+    """Times that split the law into pieces that are smooth, up to where its tail is spent."""
+    end = 4 * mean
+    while _survival(law, end) * end > 1e-17 * mean and end < 1e40 * mean:
+        end *= 4
+    spread = math.sqrt(max(second_moment(law) - mean**2, 0))
+    cuts = [np.array([0, mean]), end * 0.5 ** np.arange(math.log2(end / mean) + 45)]
+    if spread < math.inf:
+        cuts.append(mean + spread * np.array([-8, -4, -2, -1, 1, 2, 4, 8]))
+    if hasattr(law, "support"):
+        first, last = law.support()
+        cuts.append(np.array([first, last]))
+        if hasattr(law, "pmf"):
+            listed = getattr(getattr(law, "dist", law), "xk", None)
+            steps = np.arange(min(end, _MAX_PANELS)) if listed is None else listed - listed[0]
+            cuts.append(first + steps)
+    times = np.unique(np.concatenate(cuts))
+    return times[(times >= 0) & (times <= end)]

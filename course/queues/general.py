@@ -1,0 +1,158 @@
+"""Single servers at which one of the two laws, of service or between arrivals, is general."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from course._core import checks
+from course._core.checks import Array
+from course._core.laws import ContinuousLaw, DiscreteLaw
+from course.queues.durations import mean_time, second_moment, survival_rule, third_moment
+from course.queues.measures import Measures, require_stable
+from course.queues.number_laws import GeometricTail, RecursiveLaw, cut_weights
+from course.queues.time_laws import Response, Wait, poisson
+
+FASTER = "serve faster or admit fewer customers"
+
+
+class MG1(Measures):
+    """Poisson arrivals at one server whose service times have the law `service`.
+
+    The mean wait is Pollaczek and Khinchine's, W = lambda E S² / (2 (1 - rho)), which is inf if
+    E S² is. The law `number` is that of the chain embedded at departures.
+
+    >>> from course import Constant
+    >>> queue = MG1(0.8, Constant(1))
+    >>> round(queue.mean_wait, 9), queue.number.pmf([0, 1]).round(4)
+    (2.0, array([0.2   , 0.2451]))
+    """
+
+    arrival_rate: float
+    service: Any
+    number: DiscreteLaw
+
+    def __init__(self, arrival_rate: float, service: Any) -> None:
+        lam, mean = (
+            checks.rate(arrival_rate, "arrival_rate", zero=True),
+            mean_time(service, "service"),
+        )
+        rho = lam * mean
+        require_stable(rho, FASTER)
+        wait = lam * second_moment(service) / (2 * (1 - rho)) if lam else 0.0
+        self._measure(throughput=lam, service=mean, wait=wait, servers=1, p_wait=rho, p_block=0)
+        number = RecursiveLaw(self._probabilities, self.mean_in_system, self._number_variance)
+        self._set(arrival_rate=lam, service=service, number=number)
+
+    def _probabilities(self, size: int) -> Array:
+        """With A arrivals during a service, X' = max(X - 1, 0) + A falls by one at most."""
+        lam = self.arrival_rate
+        if lam == 0:
+            return np.eye(1, size)[0]
+        # A > k if arrival k + 1 comes before the service ends. That time has an Erlang density, a
+        # hump at k / lambda whose width grows as the root of k.
+        t, weights = survival_rule(
+            self.service, np.arange(1, math.sqrt(size) + 12, 0.75) ** 2 / lam
+        )
+        order = np.argsort(t)
+        x, weights = lam * t[order], lam * weights[order]
+        more_than = np.zeros(size + 1)
+        for first in range(0, size + 1, 64):
+            k = np.arange(first, min(first + 64, size + 1))
+            reach = 40 + 12 * math.sqrt(k[-1])
+            near = slice(0 if first < 256 else x.searchsorted(first - reach), None)
+            near = slice(near.start, x.searchsorted(k[-1] + reach))
+            more_than[k] = poisson(k[:, None], x[near]) @ weights[near]
+        pi = cut_weights(more_than, more_than[1:], 1 - more_than[0], size)
+        return (1 - self.utilization) * pi
+
+    def _number_variance(self) -> float:
+        lam, rho, waiting = self.arrival_rate, self.utilization, self.mean_in_queue
+        if lam == 0 or waiting == math.inf:
+            return waiting
+        skew = lam**3 * third_moment(self.service) / (3 * (1 - rho))
+        return skew + waiting**2 + waiting * (3 - 2 * rho) + rho * (1 - rho)
+
+    def _title(self) -> str:
+        return f"M/G/1 with λ = {self.arrival_rate:.6g} and E S = {self.service.mean():.6g}"
+
+
+class GM1(Measures):
+    """Independent times between arrivals, with the law `interarrival`, at an exponential server.
+
+    An arrival finds k customers with probability (1 - sigma) sigma^k, where `sigma` is the root
+    below 1 of sigma = E exp(-mu (1 - sigma) T). That law is `number_at_arrival`; `number` is the
+    law at a random time, and `wait` and `response` are laws too.
+
+    >>> from course import Constant
+    >>> round(GM1(Constant(2), service_rate=1).sigma, 4)
+    0.2032
+    """
+
+    interarrival: Any
+    service_rate: float
+    sigma: float
+    number: DiscreteLaw
+    number_at_arrival: DiscreteLaw
+    wait: ContinuousLaw
+    response: ContinuousLaw
+
+    def __init__(self, interarrival: Any, service_rate: float) -> None:
+        lam, mu = (
+            1 / mean_time(interarrival, "interarrival"),
+            checks.rate(service_rate, "service_rate"),
+        )
+        rho = lam / mu
+        require_stable(rho, FASTER)
+        gap = _one_minus_sigma(interarrival, mu, rho)
+        wait = Wait([gap, 1 - gap], mu * gap)
+        self._measure(
+            throughput=lam, service=1 / mu, wait=wait.mean(), servers=1, p_wait=1 - gap, p_block=0
+        )
+        self._set(
+            interarrival=interarrival,
+            service_rate=mu,
+            sigma=1 - gap,
+            number=GeometricTail([1 - rho, rho * gap], gap),
+            number_at_arrival=GeometricTail([1.0], gap),
+            wait=wait,
+            response=Response(wait, mu),
+        )
+
+    def _title(self) -> str:
+        return f"G/M/1 with λ = {self.throughput:.6g} and μ = {self.service_rate:.6g}"
+
+
+def _one_minus_sigma(interarrival: Any, mu: float, rho: float) -> float:
+    """The x in (0, 1] at which mu times the integral of exp(-mu x t) P(T > t) dt is 1.
+
+    This is the equation for sigma, integrated by parts and divided by x = 1 - sigma, which removes
+    the useless root sigma = 1.
+    """
+    from scipy.optimize import brentq
+
+    t, weights = survival_rule(interarrival, 2.0 ** np.arange(-8, 8, 0.5) / mu)
+
+    def excess(x: float) -> float:
+        return mu * float(weights @ np.exp(-mu * x * t)) - 1 if x else 1 / rho - 1
+
+    return 1.0 if excess(1) >= 0 else brentq(excess, 0, 1, xtol=1e-300, rtol=1e-14, maxiter=2000)
+
+
+def kingman(
+    arrival_rate: float, service_rate: float, arrival_scv: float, service_scv: float
+) -> float:
+    """Kingman's approximation to the mean wait in G/G/1, from two moments of each law.
+
+    W is about rho / (1 - rho) (c_a² + c_s²) / 2 / mu, where c² is a variance over a squared mean.
+    It is exact for Poisson arrivals, and its relative error vanishes as rho tends to 1.
+
+    >>> round(kingman(0.8, 1, arrival_scv=1, service_scv=0), 9)
+    2.0
+    """
+    mu = checks.rate(service_rate, "service_rate")
+    rho = checks.rate(arrival_rate, "arrival_rate", zero=True) / mu
+    require_stable(rho, FASTER)
+    variability = checks.rate(arrival_scv, "arrival_scv", zero=True)
+    variability += checks.rate(service_scv, "service_scv", zero=True)
+    return rho / (1 - rho) * variability / 2 / mu
