@@ -1,0 +1,5 @@
+"""Homework that grades itself. `docs/questions.md` gives the format of an assignment."""
+
+from course.homework.homework import Homework
+
+__all__ = ["Homework"]

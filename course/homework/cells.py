@@ -1,0 +1,99 @@
+"""Running a notebook's cells without Jupyter.
+
+Magics that only time or capture code run it once. The others, and shell commands, do nothing: so
+`!pip install` installs nothing.
+"""
+
+import ast
+import functools
+import inspect
+import io
+import re
+from pathlib import Path
+from types import CodeType
+from typing import Any
+
+_FLAGS = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+_WRAPPERS = ("time", "capture", "prun")
+
+
+class Printed(io.TextIOBase):
+    """Standard output that keeps its beginning and forgets the rest."""
+
+    encoding = "utf-8"
+    KEPT = 2000
+
+    def __init__(self) -> None:
+        self.text = ""
+
+    def write(self, text: str) -> int:
+        if len(self.text) < self.KEPT:
+            self.text += text[: self.KEPT - len(self.text)]
+        return len(text)
+
+
+def new_namespace() -> dict[str, Any]:
+    namespace: dict[str, Any] = {"__name__": "__main__", "display": lambda *_, **__: None}
+    shell = _Shell(namespace)
+    namespace["get_ipython"] = lambda: shell
+    return namespace
+
+
+def run(source: str, namespace: dict[str, Any]) -> Any:
+    """Run a cell, and return the value of its last line."""
+    value = None
+    for code in _compiled(source):
+        value = eval(code, namespace)
+        if code.co_flags & inspect.CO_COROUTINE:
+            import asyncio
+
+            value = asyncio.run(value)
+    return value
+
+
+def syntax_tree(source: str) -> ast.Module:
+    """The tree of a cell, line for line, with `pass` in place of each magic."""
+    try:
+        return ast.parse(source)
+    except SyntaxError:
+        return ast.parse(re.sub(r"(?m)^([ \t]*)(%{1,2}[A-Za-z]|![^=]).*$", r"\1pass", source))
+
+
+@functools.lru_cache(maxsize=512)
+def _compiled(source: str) -> list[CodeType]:
+    try:
+        tree = ast.parse(source, "<cell>")
+    except SyntaxError:
+        from IPython.core.inputtransformer2 import TransformerManager
+
+        tree = ast.parse(TransformerManager().transform_cell(source), "<cell>")
+    last = tree.body[-1] if tree.body else None
+    if not isinstance(last, ast.Expr):
+        return [compile(tree, "<cell>", "exec", _FLAGS)]
+    tree.body.pop()
+    return [
+        compile(tree, "<cell>", "exec", _FLAGS),
+        compile(ast.Expression(last.value), "<cell>", "eval", _FLAGS),
+    ]
+
+
+class _Shell:
+    """What IPython's translation of magics calls."""
+
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self._namespace = namespace
+
+    def run_line_magic(self, name: str, line: str) -> Any:
+        return run(line, self._namespace) if name == "time" else None
+
+    def run_cell_magic(self, name: str, line: str, body: str) -> Any:
+        if name == "writefile":
+            with Path(line.split()[-1]).open("a" if "-a" in line.split() else "w") as file:
+                file.write(body)
+        return run(body, self._namespace) if name in _WRAPPERS else None
+
+    def system(self, command: str) -> None:
+        pass
+
+    def getoutput(self, command: str) -> list[str]:
+        return []

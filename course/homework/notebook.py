@@ -1,0 +1,112 @@
+"""Reading and writing notebooks as JSON.
+
+nbformat would refuse much that students hand in (cell IDs twice, metadata gone), and is missing
+where the self-check runs in a browser. Only the cells' text and stored outputs matter here.
+"""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from course._core import textfile
+from course._core.errors import CourseError
+
+MOST_BYTES = 50_000_000
+MOST_CELLS = 5_000
+
+
+@dataclass(frozen=True)
+class Cell:
+    kind: str
+    source: str
+    printed: str = ""
+    """The stored standard output."""
+    result: str = ""
+    """The stored value of the cell's last line."""
+    count: int | None = None
+    attachments: dict[str, Any] = field(default_factory=dict)
+    folded: bool = False
+
+
+def parse(data: bytes) -> list[Cell]:
+    """The cells of a notebook. A `CourseError` says in a few words why there are none."""
+    if len(data) > MOST_BYTES:
+        raise CourseError(f"larger than the limit of {MOST_BYTES // 10**6} MB")
+    if data.startswith(b"%PDF"):
+        raise CourseError("a PDF, not a notebook")
+    try:
+        text = textfile.decode(data, "it").strip()
+    except CourseError:
+        raise CourseError("a binary file, not a notebook") from None
+    try:
+        document = json.loads(text, strict=False)
+    except (ValueError, RecursionError):
+        raise CourseError(_not_json(text)) from None
+    cells = document.get("cells") if isinstance(document, dict) else None
+    if not isinstance(cells, list):
+        old = isinstance(document, dict) and "worksheets" in document
+        raise CourseError("in notebook format 3: save it again" if old else "JSON, not a notebook")
+    if len(cells) > MOST_CELLS:
+        raise CourseError(f"longer than the limit of {MOST_CELLS:,} cells")
+    return [_cell(cell) for cell in cells if isinstance(cell, dict)]
+
+
+def _not_json(text: str) -> str:
+    if not text:
+        return "empty"
+    if re.search(r"^(<{7}|>{7}) ", text, re.MULTILINE):
+        return "damaged by merge-conflict marks"
+    if text.startswith("<"):
+        return "an HTML page, not a notebook"
+    if text.startswith("{"):
+        return "cut off or damaged: its JSON is not complete"
+    return "plain text or a script, not a notebook"
+
+
+def _cell(cell: dict[str, Any]) -> Cell:
+    stored = cell.get("outputs")
+    outputs = [out for out in stored if isinstance(out, dict)] if isinstance(stored, list) else []
+    results = [out.get("data") for out in outputs if out.get("output_type") == "execute_result"]
+    count, attachments = cell.get("execution_count"), cell.get("attachments")
+    return Cell(
+        kind=str(cell.get("cell_type", "code")),
+        source=_text(cell.get("source")),
+        printed="".join(_text(out.get("text")) for out in outputs if out.get("name") == "stdout"),
+        result="".join(_text(data.get("text/plain")) for data in results if isinstance(data, dict)),
+        count=count if isinstance(count, int) else None,
+        attachments=attachments if isinstance(attachments, dict) else {},
+    )
+
+
+def _text(lines: Any) -> str:
+    text = "".join(map(str, lines)) if isinstance(lines, list) else str(lines or "")
+    return text.encode(errors="replace").decode().replace("\r\n", "\n").replace("\r", "\n")
+
+
+def dumps(cells: Sequence[Cell]) -> str:
+    """A notebook that has not been run, laid out as Jupyter saves it."""
+    stored = []
+    for number, cell in enumerate(cells, 1):
+        entry: dict[str, Any] = {
+            "cell_type": cell.kind,
+            "id": f"cell-{number}",
+            "metadata": {"jupyter": {"source_hidden": True}} if cell.folded else {},
+            "source": cell.source.splitlines(keepends=True),
+        }
+        if cell.kind == "code":
+            entry |= {"execution_count": None, "outputs": []}
+        elif used := {k: v for k, v in cell.attachments.items() if _shows(cell.source, k)}:
+            entry["attachments"] = used
+        stored.append(entry)
+    metadata = {
+        "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+        "language_info": {"name": "python"},
+    }
+    document = {"cells": stored, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+    return json.dumps(document, indent=1, sort_keys=True, ensure_ascii=False) + "\n"
+
+
+def _shows(source: str, attachment: str) -> bool:
+    return f"attachment:{attachment}" in source.replace("%20", " ")

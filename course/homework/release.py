@@ -1,0 +1,146 @@
+"""`course release`: try a solution with many students' numbers, then write the student's copy."""
+
+import itertools
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from course._core.errors import CourseError
+from course.homework import markup, notebook, probe
+from course.homework.deadline import deadline
+from course.homework.digests import Digests
+from course.homework.draws import SETS, Draws
+from course.homework.handout import student_copy
+from course.homework.questions import Question
+from course.homework.sitting import Sitting
+from course.homework.solution import Run, Solution
+
+TRIED_IDS = 25
+"""For one of the course's own assignments, where every ID has numbers of its own."""
+RUN_TWICE = 5
+"""For how many of the IDs the student's copy is run too, solved and untouched."""
+
+
+def trial_ids(solution: Solution) -> list[str]:
+    """For an instructor's edition, one ID for each set of numbers."""
+    ids = (f"s{number}" for number in itertools.count(1))
+    if not solution.edition:
+        return list(itertools.islice(ids, TRIED_IDS))
+    found: dict[int, str] = {}
+    while len(found) < SETS:
+        student = next(ids)
+        found.setdefault(Draws(solution.name, student, solution.edition).set_number, student)
+    return list(found.values())
+
+
+def verify(solution: Solution, students: Iterable[str], digests: Digests | None = None) -> None:
+    """Refuse, naming the question, unless every one of these students can get full marks."""
+    costly: set[tuple[str, int]] = set()
+    listed: set[tuple[str, int, str]] = set()
+    for index, student in enumerate(students):
+        try:
+            with deadline():
+                run = solution.run(student)
+                questions = run.questions("grade")
+                with solution.quietly():
+                    _full_marks(questions, run.namespace, "the solution")
+                    if index < RUN_TWICE:
+                        _try_copies(run, questions)
+                    if digests:
+                        draws = Draws(solution.name, student, solution.edition)
+                        digests.add(draws.set_number, run.questions("check"))
+                    _try_slips(run, questions, listed, costly)
+        except (CourseError, TimeoutError) as error:
+            raise CourseError(f"{solution.path.name}, for the ID {student}. {error}") from None
+    for name, place, hint in sorted(listed):
+        if (name, place) not in costly:
+            raise CourseError(
+                f"{solution.path.name}. Question '{name}': the slip {hint!r} loses no marks for "
+                "any ID. It fails, or gives the right answer within the tolerance"
+            )
+
+
+def _full_marks(questions: dict[str, Question], namespace: dict[str, object], who: str) -> None:
+    for name, question in questions.items():
+        verdict = question.judge(probe.answer(question.request, namespace))
+        if verdict.share < 1:
+            raise CourseError(f"Question '{name}': {who} loses marks. {verdict.message}")
+
+
+def _try_copies(run: Run, questions: dict[str, Question]) -> None:
+    solution = run.solution
+    sitting = Sitting(solution.edition, run.sitting.student)
+    solved, _ = solution.execute(student_copy(solution, solved=True), sitting, stop=False)
+    why = "(is it random, or does it need something from a marking cell?)"
+    _full_marks(questions, solved, f"a second run of the solution {why}")
+
+    sitting = Sitting(solution.edition, run.sitting.student)
+    untouched, _ = solution.execute(student_copy(solution), sitting, stop=False)
+    for name, question in questions.items():
+        if question.judge(probe.answer(question.request, untouched)).share:
+            raise CourseError(
+                f"Question '{name}': the student's copy already earns marks. Is # SOLUTION missing?"
+            )
+    for name in run.sitting.given.keys() - sitting.given.keys():
+        if run.sitting.given[name]:
+            raise CourseError(
+                f"The student's copy never shows the number '{name}': draw it in a cell that "
+                "students get, and that runs before they have answered anything"
+            )
+
+
+def _try_slips(
+    run: Run,
+    questions: dict[str, Question],
+    listed: set[tuple[str, int, str]],
+    costly: set[tuple[str, int]],
+) -> None:
+    # A slip is known by its place, since its hint may quote the student's numbers.
+    for mark in run.sitting.marks:
+        hints = [*mark.half, *mark.slips]
+        if not hints and not mark.options:
+            raise CourseError(f"Question '{mark.name}' needs at least one slip")
+        listed.update((mark.name, place, hint) for place, hint in enumerate(hints))
+        if all((mark.name, place) in costly for place in range(len(hints))):
+            continue
+        question = questions[mark.name]
+        for slip in question.slips():
+            if question.judge(slip.reply).share < 1:
+                costly.add((mark.name, hints.index(slip.hint)))
+
+
+def release(solution: Solution, out: Path, students: Iterable[str], self_check: bool) -> Path:
+    target = out / solution.path.name
+    _refuse_to_overwrite(target)
+    student_copy(solution)
+    digests = Digests() if solution.edition and self_check else None
+    verify(solution, students, digests)
+    copy = student_copy(solution, digests=digests.text() if digests else "", self_check=self_check)
+    _refuse_leaks(solution, copy)
+    out.mkdir(parents=True, exist_ok=True)
+    target.write_text(notebook.dumps(copy), encoding="utf-8", newline="\n")
+    for name in solution.files:
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(solution.path.parent / name, out / name)
+    return target
+
+
+def _refuse_to_overwrite(target: Path) -> None:
+    try:
+        Solution(target)
+    except CourseError:
+        return
+    raise CourseError(f"{target} is a solution and would be overwritten: choose another --out")
+
+
+def _refuse_leaks(solution: Solution, copy: Sequence[notebook.Cell]) -> None:
+    for cell in copy:
+        if len(solution.secret) >= 8 and not cell.folded and solution.secret in cell.source:
+            raise CourseError(f"{solution.path.name}: the secret also stands in the text of a cell")
+    sources = [cell.source for cell in copy]
+    for name in solution.written:
+        if not any((label := markup.ANSWER.search(text)) and label[1] == name for text in sources):
+            raise CourseError(
+                f"{solution.path.name}. Question '{name}': its label follows **Solution.** in the "
+                "same cell, so students would not get it. Split the cell"
+            )

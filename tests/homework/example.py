@@ -1,0 +1,42 @@
+"""The assignment in docs/questions.md as a notebook, and ways to fill in and alter a copy."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from course.homework import cells, notebook
+from course.homework.draws import PLACEHOLDER
+from course.homework.notebook import Cell
+
+ROOT = Path(__file__).parents[2]
+
+
+def documented():
+    text = (ROOT / "docs/questions.md").read_text(encoding="utf-8")
+    text = text.partition("## What release takes out")[0]
+    blocks = re.findall(r"```(python|markdown)\n(.*?)\n```", text, re.DOTALL)
+    return [Cell("code" if kind == "python" else kind, source) for kind, source in blocks]
+
+
+def save(path, some):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(notebook.dumps(some), encoding="utf-8")
+    return path
+
+
+def edited(some, old, new):
+    assert any(old in cell.source for cell in some), old
+    return [replace(cell, source=cell.source.replace(old, new)) for cell in some]
+
+
+def signed(some, student):
+    return edited(some, f'"{PLACEHOLDER}"', f'"{student}"')
+
+
+def run_as_student(some):
+    """Run every cell as Jupyter would, with the self-check live."""
+    namespace = cells.new_namespace()
+    for cell in some:
+        if cell.kind == "code":
+            cells.run(cell.source, namespace)
+    return namespace

@@ -1,0 +1,93 @@
+"""What must hold for every assignment in solutions/."""
+
+import functools
+
+import nbformat
+import pytest
+
+from course.homework import notebook, probe
+from course.homework.forms import label, members
+from course.homework.handout import student_copy
+from course.homework.sitting import Sitting
+from course.homework.solution import Solution
+from course.homework.values import plain
+from tests.homework.example import ROOT, run_as_student, signed
+
+STUDENTS = ["ab123", "20260042", "zoë.k"]
+
+pytestmark = pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("solutions/*.ipynb")), ids=lambda path: path.stem
+)
+
+
+@functools.cache
+def key(path, student):
+    run = Solution(path).run(student)
+    return run, run.questions("grade")
+
+
+def shares(questions, namespace):
+    return {
+        name: question.judge(probe.answer(question.request, namespace)).share
+        for name, question in questions.items()
+    }
+
+
+def test_the_exercise_is_up_to_date(path):
+    solution = Solution(path)
+    exercise = (ROOT / "exercises" / path.name).read_text(encoding="utf-8")
+    assert solution.name == path.stem
+    assert exercise == notebook.dumps(student_copy(solution)), "run `course release` again"
+    nbformat.validate(nbformat.reads(exercise, as_version=4))
+
+
+def test_it_has_six_to_ten_numbered_questions(path):
+    prose = "\n".join(cell.source for cell in Solution(path).cells if cell.kind == "markdown")
+    headings = [line for line in prose.split("\n") if line[:3] == "## " and line[3].isdigit()]
+    assert 6 <= len(headings) <= 10
+
+
+def test_the_solution_scores_full_marks(path):
+    for student in STUDENTS:
+        run, questions = key(path, student)
+        assert shares(questions, run.namespace) == dict.fromkeys(questions, 1)
+
+
+def test_the_self_check_accepts_a_solved_copy(path, capsys):
+    solution = Solution(path)
+    run_as_student(signed(student_copy(solution, solved=True), STUDENTS[0]))
+    verdicts = [
+        line for line in capsys.readouterr().out.split("\n") if line.startswith(tuple("✓✗○"))
+    ]
+    assert [line for line in verdicts if not line.startswith("✓")] == []
+    assert len(verdicts) >= len(solution.points) - len(solution.written)
+
+
+def test_an_untouched_exercise_scores_zero(path):
+    run, questions = key(path, STUDENTS[0])
+    copy = student_copy(run.solution)
+    untouched, _ = run.solution.execute(copy, Sitting(student=STUDENTS[0]), stop=False)
+    assert shares(questions, untouched) == dict.fromkeys(questions, 0)
+
+
+def test_a_plausible_wrong_answer_to_every_question_loses_marks(path):
+    caught = set()
+    for student in STUDENTS:
+        run, questions = key(path, student)
+        for name in questions.keys() - caught:
+            question = questions[name]
+            wrong = [(slip.reply, slip.hint) for slip in question.slips()]
+            if question.options:
+                right = set(map(label, members(plain(run.namespace[name]))))
+                others = [option for option in question.options if label(option) not in right]
+                wrong = [({"values": [key]}, question.options[key]) for key in others]
+            verdicts = [(question.judge(reply), hint) for reply, hint in wrong]
+            if any(verdict.share < 1 and verdict.message == hint for verdict, hint in verdicts):
+                caught.add(name)
+    assert caught == set(questions)
+
+
+def test_a_classmates_answers_lose_marks(path):
+    (_, mine), (theirs, _) = key(path, STUDENTS[0]), key(path, STUDENTS[1])
+    values = {name: question for name, question in mine.items() if "cases" not in question.request}
+    assert min(shares(values, theirs.namespace).values()) < 1
