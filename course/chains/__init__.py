@@ -4,5 +4,7 @@ from course.chains import solvers
 from course.chains.birth_death import BirthDeath
 from course.chains.continuous import CTMC
 from course.chains.discrete import DTMC, flip_flop
+from course.chains.edge_list import read_edges
+from course.chains.ranking import pagerank
 
-__all__ = ["CTMC", "DTMC", "BirthDeath", "flip_flop", "solvers"]
+__all__ = ["CTMC", "DTMC", "BirthDeath", "flip_flop", "pagerank", "read_edges", "solvers"]

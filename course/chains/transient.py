@@ -59,9 +59,12 @@ def poisson_power(P: Matrix, mean: float) -> np.ndarray:
     return total
 
 
-def poisson_weights(mean: float) -> tuple[int, np.ndarray]:
-    """The first k whose Poisson probability matters, and the probabilities from there on."""
-    reach = 9 * math.sqrt(mean) + 25
+def poisson_weights(mean: float, spread: float = 9) -> tuple[int, np.ndarray]:
+    """The first k whose Poisson probability matters, and the probabilities from there on.
+
+    They reach `spread` standard deviations to each side of the mean, and more if it is small.
+    """
+    reach = spread * math.sqrt(mean) + spread**2 / 3
     first, mode = max(0, int(mean - reach)), int(mean)
     # Built outwards from the mode, since e^-mean underflows from mean = 746 on.
     above = np.cumprod(mean / np.arange(mode + 1, mean + reach))

@@ -12,6 +12,7 @@ __all__ = [
     "geyser_waits",
     "horse_kicks",
     "hospital_stays",
+    "python_docs",
     "seattle_rain",
 ]
 
@@ -77,6 +78,15 @@ def aftershocks() -> np.ndarray:
     """
     times = _columns("aftershocks.csv")[0].astype("datetime64[us]")
     return (times - times[0]) / np.timedelta64(1, "m")
+
+
+def python_docs() -> list[tuple[str, str]]:
+    """The links (source, target) in the text of the 494 pages of Python 3.11's documentation.
+
+    >>> len(python_docs()), ("tutorial/errors", "library/exceptions") in python_docs()
+    (5849, True)
+    """
+    return list(zip(*_columns("python_docs.csv").tolist()))
 
 
 def _columns(name: str) -> np.ndarray:

@@ -1,3 +1,5 @@
 """Population protocols and rumor spreading."""
 
-__all__: list[str] = []
+from course.protocols.rumor import Rumor
+
+__all__ = ["Rumor"]

@@ -42,17 +42,6 @@ def exact_stationary(W):
         return np.array([float(x) for x in mpmath.lu_solve(A, [0] * (n - 1) + [1])])
 
 
-def tandem_generator(side, arrival=1.0, first=1.25, second=1.5):
-    """Two queues in a row, each with room for side - 1 jobs. State (i, j) is row i side + j."""
-    up, same = sparse.eye_array(side, k=1), sparse.eye_array(side)
-    rates = (
-        arrival * sparse.kron(up, same)
-        + first * sparse.kron(up.T, up)
-        + second * sparse.kron(same, up.T)
-    )
-    return generator(sparse.csr_array(rates))
-
-
 def reversible(links, law):
     """The chain with these symmetric conductances whose stationary law is `law`."""
     return CTMC(generator(sparse.diags_array(1 / law) @ sparse.csr_array(links + links.T)))

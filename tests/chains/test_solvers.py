@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from course import CTMC, DTMC, BirthDeath, ModelError, flip_flop, solvers
-from tests.chains.models import exact_stationary, generator, grid, reversible, tandem_generator
+from tests.chains.models import exact_stationary, generator, grid, reversible
+from tests.chains.tandem import tandem_generator
 
 TANDEM = CTMC(tandem_generator(6))
 METHODS = {

@@ -1,0 +1,126 @@
+"""PageRank: the stationary law of a surfer who follows links, and now and then jumps."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from course._core import checks
+from course._core.display import Summary, Table
+from course._core.errors import ModelError
+from course.chains import matrices
+from course.chains.discrete import DTMC
+from course.chains.links import web_of
+from course.chains.states import listing
+
+_TOLERANCE = 1e-12  # for the sum of the errors of all the scores
+_SMALL = 100
+_HIGHEST_ITERATED = 0.995
+
+
+class Ranking(Summary, Mapping[Any, float]):
+    """A read-only mapping from page to score, which prints its ten best."""
+
+    def __init__(self, pages: Sequence[Any], scores: np.ndarray) -> None:
+        self._pages, self._scores = pages, scores
+
+    def top(self, count: int = 10) -> list[tuple[Any, float]]:
+        """The best pages with their scores. Ties keep the order in which the pages came."""
+        rounded = np.round(self._scores, 14)
+        best = np.argsort(-rounded, kind="stable")[: checks.whole(count, "count")]
+        return [(self._pages[i], float(self._scores[i])) for i in best]
+
+    @cached_property
+    def _by_page(self) -> dict[Any, float]:
+        return dict(zip(self._pages, self._scores.tolist()))
+
+    def __getitem__(self, page: Any) -> float:
+        return self._by_page[page]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._pages)
+
+    def __len__(self) -> int:
+        return len(self._pages)
+
+    def _table(self) -> Table:
+        title = f"The first 10 of {len(self):,} pages" if len(self) > 10 else None
+        return Table([[str(page), x] for page, x in self.top()], ["page", "PageRank"], title=title)
+
+
+def pagerank(
+    edges: Any,
+    damping: float = 0.85,
+    *,
+    personalization: Mapping[Hashable, float] | None = None,
+    weighted: bool = False,
+) -> Ranking:
+    """The scores that solve pi = d pi S + (1 - d) v, where d is the `damping`.
+
+    Row i of S is uniform on the pages that i links to, or is v if there are none. The law v is
+    uniform, or in proportion to the weights {page: weight} of `personalization`.
+
+    `edges` is pairs (source, target), a dict {page: list of targets}, a sparse matrix or a networkx
+    graph. A link counts once however often it is given, unless `weighted`: then the surfer
+    chooses in proportion to the matrix's entries, or to the graph's "weight" attributes.
+
+    >>> pagerank([("A", "B"), ("A", "C"), ("B", "C"), ("C", "A"), ("D", "C")])
+    page  PageRank
+    C       0.3941
+    A       0.3725
+    B       0.1958
+    D       0.0375
+    """
+    damping = checks.probability(damping, "damping")
+    pages, follow = web_of(edges, weighted)
+    follow.data *= damping / np.repeat(follow.sum(axis=1), np.diff(follow.indptr))
+    jump = _jump_law(pages, personalization)
+    if len(pages) <= _SMALL or damping > _HIGHEST_ITERATED:
+        return Ranking(pages, _by_elimination(follow, jump, damping))
+    return Ranking(pages, _by_iteration(follow, jump, damping))
+
+
+def _by_iteration(follow: sparse.csr_array, jump: np.ndarray, damping: float) -> np.ndarray:
+    """Power iteration. Each step multiplies the error by d at most, which bounds what is left."""
+    inward, law, error = follow.T, jump, 2.0
+    while error > _TOLERANCE:
+        following = inward @ law
+        following += (1 - following.sum()) * jump  # whoever follows no link jumps
+        error = damping * min(error, abs(following - law).sum() / (1 - damping))
+        law = following
+    return law
+
+
+def _by_elimination(follow: sparse.csr_array, jump: np.ndarray, damping: float) -> np.ndarray:
+    """Sends every jump through one extra state, which keeps the matrix sparse."""
+    jumping = np.where(np.diff(follow.indptr) > 0, 1 - damping, 1.0)[:, None]
+    if len(jump) <= _SMALL:
+        P = np.block([[matrices.dense(follow), jumping], [jump, 0.0]])
+    else:
+        P = sparse.block_array([[follow, jumping], [jump[None], None]])
+    chain = DTMC(P)
+    if damping == 1 and (traps := sum(found.recurrent for found in chain.classes())) > 1:
+        raise ModelError(
+            f"With damping 1 the surfer never leaves any of {traps:,} groups of pages, so the "
+            "ranking depends on where the walk starts: use a damping below 1"
+        )
+    law = chain.stationary()[:-1]
+    return law / law.sum()
+
+
+def _jump_law(pages: Sequence[Any], weights: Mapping[Hashable, float] | None) -> np.ndarray:
+    if weights is None:
+        return np.full(len(pages), 1 / len(pages))
+    if not isinstance(weights, Mapping):
+        raise ModelError(f"personalization is {weights!r:.60}, but must be a dict {{page: weight}}")
+    if unknown := set(weights).difference(pages):
+        raise ModelError(
+            f"personalization names {min(map(repr, unknown))}, but the pages are {listing(pages)}"
+        )
+    law = checks.vector([weights.get(page, 0) for page in pages], "personalization")
+    if not law.any():
+        raise ModelError("personalization gives no page a weight above 0")
+    law = law / law.max()
+    return law / law.sum()

@@ -1,0 +1,87 @@
+import unicodedata
+
+import pytest
+
+from course import read_edges
+from course._core.errors import CourseError
+from course.chains import edge_list
+
+LINKS = [("Home", "About us"), ("About us", "Café"), ("Café", "Home")]
+ROWS = "Home,About us\nAbout us,Café\nCafé,Home\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def saved_and_read(content, **options):
+        file = tmp_path / "links.csv"
+        file.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_edges(file, **options)
+
+    return saved_and_read
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ROWS,
+        "# a crawl\n\n" + ROWS.replace(",", "\t"),
+        "Source; Target\r\n" + ROWS.replace(",", " ; ").replace("\n", ";;\r\n"),
+        "My web\n\nFromNodeId,ToNodeId\n" + ROWS + "FromNodeId,ToNodeId\n",
+        ",to,from,weight\n0,About us,Home,1\n1,Café,About us,1\n2,Home,Café,2\n",
+        'Home  "About us"\n"About us" Café\nCafé Home',
+        ROWS.encode("utf-8-sig"),
+        ROWS.encode("utf-16"),
+        ROWS.encode("cp1252"),
+        unicodedata.normalize("NFD", ROWS).replace(" ", "\xa0", 1),
+    ],
+)
+def test_an_ordinary_file_reads_like_a_clean_one(read, content):
+    assert read(content) == LINKS
+
+
+@pytest.mark.parametrize("content", ["1 2\n2 10\n", "paper,reference\n1,2.0\n2,10.0\n"])
+def test_numbered_pages(read, content):
+    assert read(content) == [("1", "2"), ("2", "10")]
+
+
+def test_a_link_that_resembles_a_header_is_kept(read):
+    assert read("page1,page2\npage2,page3\n") == [("page1", "page2"), ("page2", "page3")]
+
+
+def test_options_settle_a_doubt(read):
+    assert read("who,whom\n" + ROWS, header=True) == LINKS
+    assert read("who,whom\n" + ROWS, header=False) == [("who", "whom"), *LINKS]
+    assert read("whom,who\n" + ROWS, columns=("Who", "Whom")) == [link[::-1] for link in LINKS]
+    assert read(ROWS.replace("\n", ",0.5\n"), columns=(0, 1)) == LINKS
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        ("who,whom\n" + ROWS, "header=True or header=False"),
+        (ROWS.replace(",", " "), "line 1 has 3 fields.*quotes"),
+        (ROWS + "Blog,Tea, green\n", "line 4 has 3 fields"),
+        (ROWS + "Blog,\n", "line 4 lacks a source or a target"),
+        (ROWS + 'Blog,"Home\nShop,Home\n', "quote"),
+        (ROWS + "#N/A,Home\n", "line 4 holds the spreadsheet error"),
+        ("1,2\n2,NaN\n", "'NaN' where a page's number"),
+        ("1,2\n2,1.23E+15\n", "numbers in full"),
+        ("source,target\n", "no links"),
+        ("", "no links"),
+        ("%%MatrixMarket matrix coordinate pattern general\n", "mmread"),
+        (b"PK\x03\x04", "workbook"),
+    ],
+)
+def test_a_doubtful_file_is_refused_with_the_cause(read, content, cause):
+    with pytest.raises(CourseError, match=cause):
+        read(content)
+
+
+def test_wrong_options_and_limits(read, monkeypatch):
+    with pytest.raises(CourseError, match="no header with the columns 'a', 'b'"):
+        read(ROWS, columns=("a", "b"))
+    with pytest.raises(CourseError, match="two names or two positions"):
+        read(ROWS, columns=(0, 0))
+    monkeypatch.setattr(edge_list, "MOST_BYTES", 10)
+    with pytest.raises(CourseError, match="limit"):
+        read(ROWS)
