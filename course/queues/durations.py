@@ -34,7 +34,7 @@ def third_moment(law: Any) -> float:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         if hasattr(law, "stats"):
-            mean, variance, skew = map(float, law.stats("mvs"))
+            mean, variance, skew = map(float, law.stats(moments="mvs"))
             third = skew * abs(variance) ** 1.5 + 3 * mean * variance + mean**3
         elif hasattr(law, "moment"):
             third = float(law.moment(3))

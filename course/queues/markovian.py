@@ -137,7 +137,7 @@ def count_or_inf(value: Any, name: str) -> Any:
 def limit(value: Any, name: str) -> int | None:
     """A whole number from 1 up, or None for no limit, which inf also means."""
     size = math.inf if value is None else count_or_inf(value, name)
-    return None if size == math.inf else size
+    return None if size == math.inf else int(size)
 
 
 def _states(top: float, what: str) -> int:

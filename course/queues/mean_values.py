@@ -45,7 +45,7 @@ def mean_values(visits: Array, rates: Array) -> MeanValues:
     size, population = rates.shape
     k = np.arange(1, population + 1)
     fixed = (rates == rates[:, :1]).all(axis=1)
-    delay = np.isclose(rates, k * rates[:, :1], rtol=1e-14, atol=0).all(axis=1)
+    delay = (rates == k * rates[:, :1]).all(axis=1)
     used = np.flatnonzero(visits)
     varying = [i for i in used if not fixed[i] and not delay[i]]
     alone = {i: rates[i] / visits[i] for i in used}

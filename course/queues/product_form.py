@@ -79,7 +79,7 @@ def convolve(
             fewer.append(log_G_fewer)
             seen.append(np.bincount(total[low].ravel(), arriving.ravel(), len(log_factorials)))
         means = (n * joint).reshape(len(shape), joint.size).sum(axis=1)
-        law = np.bincount(np.ravel(total), np.ravel(joint))
+        law = np.bincount(np.ravel(total), np.ravel(joint)).astype(float)
         stations.append(Marginals(law, means, np.array(seen)))
     return np.exp(np.array(fewer) - log_G), stations
 

@@ -51,7 +51,7 @@ class SlottedQueue(Measures):
             pi = self._weights(K + 1)
             pi /= pi.sum()
             self._set(number=FiniteLaw(pi))
-            throughput, waiting = p * pi[1:].sum(), np.arange(K) @ pi[1:]
+            throughput, waiting = p * pi[1:].sum(), float(np.arange(K) @ pi[1:])
             left = np.append(pi[0], (1 - p) * pi[1:]) + np.append(p * pi[1:], 0.0)
             beyond = np.cumsum(more_than[::-1])[::-1]  # E max(Y - room, 0)
             lost = left[::-1][: len(beyond)] @ beyond[: K + 1]

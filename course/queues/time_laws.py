@@ -24,7 +24,7 @@ class Wait(ContinuousLaw):
     def __init__(self, stages: ArrayLike, rate: float) -> None:
         weights = np.asarray(stages, dtype=float)
         self._atom, self._rate = float(weights[0]), rate
-        self._j = np.flatnonzero(weights[1:]) + 1.0
+        self._j = np.flatnonzero(weights[1:]).astype(float) + 1
         self._p = weights[1:][weights[1:] > 0]
 
     def _mix(self, term: Callable[[Array, Array], Array], t: Array) -> Array:
@@ -121,8 +121,8 @@ class Response(ContinuousLaw):
         return self._wait._draw(size, rng) + rng.exponential(1 / self._mu, size)
 
 
-def poisson(k: ArrayLike, mean: ArrayLike) -> Array:
+def poisson(k: Any, mean: Any) -> Array:
     """e^(-mean) mean^k / k!, through logarithms."""
     from scipy.special import gammaln, xlogy
 
-    return np.exp(xlogy(k, mean) - mean - gammaln(np.add(k, 1)))
+    return np.exp(xlogy(k, mean) - mean - gammaln(k + 1))
