@@ -16,6 +16,7 @@ DEFAULT_FOLDER = Path("~/chains-and-queues-work")
 START_PAGE = "notebooks/00_start_here.ipynb"
 RECORD = ".course.json"
 RECORD_FORMAT = 1
+_KEPT_BY_JUPYTER = ("kernelspec", "language_info", "widgets")
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -68,8 +69,9 @@ def run(args: argparse.Namespace) -> int:
 def update(folder: Path) -> Iterator[str]:
     """Bring `folder` up to date, and say what was done.
 
-    The record holds a digest of each file as it was delivered. A file is replaced only while it
-    still has exactly those bytes; otherwise a newer version is put beside it.
+    The record holds two digests of each file as it was delivered: of its bytes, to notice a newer
+    version, and of what a student can write in it. A file is replaced only while the second is
+    unchanged; otherwise the newer version is put beside it.
     """
     if folder.resolve() == bundled.folder("notebooks").parent:
         raise CourseError(f"{folder} holds the course's own files: choose another folder")
@@ -79,15 +81,16 @@ def update(folder: Path) -> Iterator[str]:
         (folder / kind).mkdir(parents=True, exist_ok=True)
         for source in sorted(bundled.folder(kind).glob("*.ipynb")):
             name, content = f"{kind}/{source.name}", source.read_bytes()
-            target, latest = folder / name, _digest(content)
+            target, last = folder / name, delivered.get(name, {})
+            latest = {"bytes": _digest(content), "writing": _digest(_writing(content))}
             if not os.path.lexists(target):
                 _write(target, content)
                 new += 1
-            elif latest not in (delivered.get(name), present := _digest(target.read_bytes())):
-                if present == delivered.get(name):
+            elif latest != last and (present := target.read_bytes()) != content:
+                if _digest(_writing(present)) == last.get("writing"):
                     _write(target, content)
                     yield f"Updated {name}"
-                else:
+                elif _digest(_writing(present)) != latest["writing"] != last.get("writing"):
                     beside = _free_name(target)
                     _write(beside, content)
                     yield f"Kept your {name}; the new version is beside it, as {beside.name}"
@@ -97,17 +100,32 @@ def update(folder: Path) -> Iterator[str]:
     yield f"Your copy of the course is in {folder}" + (f" ({new} new notebooks)" if new else "")
 
 
-def _read_record(path: Path) -> dict[str, str]:
+def _read_record(path: Path) -> dict[str, dict[str, str]]:
     try:
         record = json.loads(path.read_bytes())
         newer = record["format"] > RECORD_FORMAT
-        delivered = {} if newer else dict(record["delivered"])
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        delivered = {} if newer else {k: dict(v) for k, v in record["delivered"].items()}
+    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
         # Without a record every file counts as the student's own, so nothing can be lost.
         return {}
     if newer:
         raise CourseError(f"{path.parent} was made by a newer release: upgrade chains-and-queues")
     return delivered
+
+
+def _writing(content: bytes) -> bytes:
+    """A notebook without what JupyterLab changes when it merely opens, runs and saves it."""
+    try:
+        notebook = json.loads(content)
+        cells = [
+            [cell["cell_type"], "".join(cell["source"]), cell.get("attachments") or None]
+            + [cell["metadata"].get("tags") or None]
+            for cell in notebook["cells"]
+        ]
+        extra = {k: v for k, v in notebook["metadata"].items() if k not in _KEPT_BY_JUPYTER}
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return content
+    return json.dumps([cells, extra], sort_keys=True).encode()
 
 
 def _digest(content: bytes) -> str:

@@ -10,9 +10,9 @@ import ipywidgets as widgets
 import numpy as np
 
 from course._core.errors import CourseError
+from course.show.shapes import text_width
 
 _HALF = "396px"
-_LABEL = "168px"
 
 
 class Built(NamedTuple):
@@ -70,7 +70,6 @@ class Slider:
     def _build(self, name: str) -> Built:
         slider = self._widget(
             description=self.label or name,
-            style={"description_width": _LABEL},
             layout={"width": "690px" if self.play else _HALF},
         )
         view = slider
@@ -102,7 +101,6 @@ class Choice:
             options=[(str(option), i) for i, option in enumerate(shown)],
             value=0 if self.value is None else shown.index(self.value),
             description=self.label or name,
-            style={"description_width": _LABEL},
             layout={"width": _HALF},
         )
         return Built(menu, [menu], lambda: values[menu.value])
@@ -202,6 +200,16 @@ class NewDraws:
 
 
 Control = Slider | Choice | Toggle | Sliders | Grid
+
+
+def build(controls: Mapping[str, Control | NewDraws]) -> dict[str, Built]:
+    """The widgets. Labels are only as wide as the longest, which leaves the most room to slide."""
+    built = {name: control._build(name) for name, control in controls.items()}
+    labelled = [built[n].inputs[0] for n, c in controls.items() if isinstance(c, Slider | Choice)]
+    width = max((text_width(widget.description, 13) for widget in labelled), default=0)
+    for widget in labelled:
+        widget.style.description_width = f"{width + 6:.0f}px"
+    return built
 
 
 def _titled(title: str, body: widgets.Widget) -> widgets.Widget:

@@ -10,13 +10,19 @@ from IPython.display import display
 
 from course._core.errors import CourseError, ModelError
 from course.show import canvas
-from course.show.controls import Control, NewDraws
+from course.show.controls import Control, NewDraws, build
 from course.show.panel import Panel
 from course.show.shapes import Frame
 from course.show.still import Bundle, Sheet, bundle, readout
 from course.show.style import COLORS, WIDTH
 
 Numbers = list[tuple[str, str]]
+
+_STYLE = """<style>
+.course-explorer .widget-hslider .widget-readout {min-width: 52px; max-width: 60px; margin-left: 0}
+.course-explorer .widget-image {height: auto}
+.course-explorer .course-spoken {position: absolute; width: 1px; height: 1px; overflow: hidden}
+</style>"""
 
 
 class Explorer:
@@ -35,18 +41,20 @@ class Explorer:
         sheet: Sheet,
     ) -> None:
         self.function, self.alt, self.sheet = function, alt, sheet
-        self.controls = {name: control._build(name) for name, control in controls.items()}
+        self.controls = build(controls)
         self.failure: Exception | None = None
         self._frames: list[Frame | None] = [None] * len(sheet.cells)
 
-        self.picture = widgets.Image(format="jpeg", width=WIDTH, height=sheet.height, tooltip=alt)
+        self.picture = widgets.Image(format="jpeg", width=WIDTH, height=sheet.height)
         self.picture.layout.margin = "4px 0 0 0"
         self.numbers = widgets.HTML(layout={"min_height": "30px"})
         knobs = [built.view for built in self.controls.values()]
+        row = widgets.Box(knobs, layout={"flex_flow": "row wrap"})
+        # An Image widget has no alternative text, so screen readers get it from a hidden line.
+        spoken = widgets.HTML(f"{_STYLE}{escape(alt)}").add_class("course-spoken")
         self.view = widgets.VBox(
-            [widgets.Box(knobs, layout={"flex_flow": "row wrap"}), self.picture, self.numbers],
-            layout={"max_width": f"{WIDTH + 4}px"},
-        )
+            [row, spoken, self.picture, self.numbers], layout={"max_width": f"{WIDTH + 4}px"}
+        ).add_class("course-explorer")
 
         panels, numbers = self.draw()
         self._still = bundle(panels, sheet.height, numbers, alt)

@@ -1,0 +1,40 @@
+"""The `course` command. Each subcommand lives beside the code that it runs."""
+
+import argparse
+import io
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from course import lab
+from course._core.errors import CourseError
+from course.homework import commands as homework
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        prog="course", description="Chains and Queues: Markov chains, queues and simulation."
+    )
+    parser.add_argument("--version", action="version", version=version("chains-and-queues"))
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (lab, homework):
+        module.register(subparsers)
+
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["lab"]:
+        ours, theirs = lab.split_options(words[1:])
+        args = parser.parse_args(["lab", *ours])
+        args.passed_on = theirs
+    else:
+        args = parser.parse_args(words or ["--help"])
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe on Windows may have an encoding without λ, or without a student's name.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return args.run(args)
+    except CourseError as error:
+        print(f"course: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
