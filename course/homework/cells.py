@@ -32,10 +32,11 @@ class Printed(io.TextIOBase):
         return len(text)
 
 
-def new_namespace() -> dict[str, Any]:
-    namespace: dict[str, Any] = {"__name__": "__main__", "display": lambda *_, **__: None}
+def new_namespace(namespace: dict[str, Any] | None = None) -> dict[str, Any]:
+    """A notebook's variables before its first cell: those that IPython provides."""
+    namespace = {} if namespace is None else namespace
     shell = _Shell(namespace)
-    namespace["get_ipython"] = lambda: shell
+    namespace.update(__name__="__main__", display=lambda *_, **__: None, get_ipython=lambda: shell)
     return namespace
 
 

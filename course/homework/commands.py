@@ -1,10 +1,13 @@
-"""The subcommands `course release` and `course grade`."""
+"""The subcommands `course release`, `course grade` and `course gradescope`."""
 
 import argparse
+import contextlib
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from course._core import checks
 from course._core.errors import CourseError
 
 
@@ -20,6 +23,42 @@ def register(subparsers: Any) -> None:
     release.add_argument("--no-self-check", action="store_true", help="for an exam")
     release.set_defaults(run=_release)
 
+    grade = subparsers.add_parser(
+        "grade",
+        help="grade notebooks, folders or an LMS zip",
+        description="Run each notebook afresh, and write grades.csv, a page for each student and "
+        "one on the class to DIR. Run it again to resume, to regrade or to merge marks by hand.",
+    )
+    grade.add_argument("submissions", metavar="SUBMISSION", nargs="+", type=Path)
+    grade.add_argument("--out", metavar="DIR", type=Path, required=True)
+    grade.add_argument(
+        "--solutions",
+        metavar="PATH",
+        type=Path,
+        action="append",
+        default=[],
+        help="a solution of your own, or a folder of them; may be repeated",
+    )
+    grade.add_argument("--roster", metavar="CSV", type=Path, help="the list of the class")
+    grade.add_argument("--id-column", metavar="HEADING", help="the roster's column of IDs")
+    grade.add_argument(
+        "--timeout", metavar="SECONDS", type=float, default=30, help="for one cell; default: 30"
+    )
+    grade.add_argument(
+        "--memory", metavar="MB", type=int, default=2000, help="for one student; default: 2000"
+    )
+    grade.add_argument("--jobs", metavar="N", type=int, help="at once; default: one a core")
+    grade.set_defaults(run=_grade)
+
+    gradescope = subparsers.add_parser(
+        "gradescope",
+        help="make a Gradescope autograder from a solution",
+        description="Write the autograder zip for SOLUTION. It holds the answers.",
+    )
+    gradescope.add_argument("solution", metavar="SOLUTION", type=Path)
+    gradescope.add_argument("--out", metavar="ZIP", type=Path, default=Path("autograder.zip"))
+    gradescope.set_defaults(run=_gradescope)
+
 
 def _release(args: argparse.Namespace) -> int:
     from tqdm import tqdm
@@ -32,16 +71,59 @@ def _release(args: argparse.Namespace) -> int:
     for path in _notebooks(args.solutions):
         solution = Solution(path)
         ids = trial_ids(solution)
-        try:
-            with tqdm(ids, desc=solution.name, unit=" IDs", leave=False, disable=None) as students:
-                target = release(solution, args.out, students, not args.no_self_check)
-        except OSError as error:
-            raise CourseError(f"Cannot write {error.filename}: {error.strerror}") from None
+        with _writing(), tqdm(ids, solution.name, leave=False, disable=None) as students:
+            target = release(solution, args.out, students, not args.no_self_check)
         print(
             f"Wrote {target}: {len(solution.points)} questions, "
             f"{count_points(sum(solution.points.values()))}, tried with {len(ids)} IDs."
         )
     return 0
+
+
+def _grade(args: argparse.Namespace) -> int:
+    from course.homework.grading import batch, pool
+    from course.homework.grading.watchdog import Limits
+
+    os.environ["MPLBACKEND"] = "Agg"
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    limits = Limits(
+        checks.rate(args.timeout, "--timeout"), checks.whole(args.memory, "--memory", least=100)
+    )
+    with _writing():
+        rows = batch.grade(
+            args.submissions,
+            args.out,
+            solutions=_notebooks(args.solutions),
+            roster=args.roster,
+            id_column=args.id_column,
+            limits=limits,
+            jobs=pool.cores() if args.jobs is None else checks.whole(args.jobs, "--jobs", least=1),
+        )
+    return int(any(row.result.is_grader_fault for row in rows))
+
+
+def _gradescope(args: argparse.Namespace) -> int:
+    from course.homework.grading.gradescope import export
+    from course.homework.solution import Solution
+
+    solution = Solution(args.solution)
+    target = args.out if args.out.suffix.lower() == ".zip" else args.out / "autograder.zip"
+    with _writing():
+        export(solution, target)
+    points = sum(value for name, value in solution.points.items() if name not in solution.written)
+    print(f"Wrote {target}. In Gradescope, set the autograder's points to {points:g}.")
+    return 0
+
+
+@contextlib.contextmanager
+def _writing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        hint = ". Is it open in a spreadsheet?" if isinstance(error, PermissionError) else ""
+        place = error.filename2 or error.filename or "the results"
+        raise CourseError(f"Cannot write {place}: {error.strerror}{hint}") from None
 
 
 def _notebooks(paths: list[Path]) -> list[Path]:

@@ -26,7 +26,7 @@ class Homework:
     >>> hw = Homework("link", student="AB 123")
     Homework link, with the numbers for ab123.
     >>> p = hw.given("p", 0.05, 0.25, step=0.001)
-    p = ...
+    p = 0.082
     """
 
     def __init__(

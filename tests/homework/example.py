@@ -40,3 +40,22 @@ def run_as_student(some):
         if cell.kind == "code":
             cells.run(cell.source, namespace)
     return namespace
+
+
+def code(source):
+    return Cell("code", source)
+
+
+def text(source):
+    return Cell("markdown", source)
+
+
+def replaced(some, start, *new):
+    """The cells, with `new` in place of the first that starts with `start`."""
+    at = next(i for i, cell in enumerate(some) if cell.source.startswith(start))
+    return [*some[:at], *new, *some[at + 1 :]]
+
+
+def before(some, start, *new):
+    old = next(cell for cell in some if cell.source.startswith(start))
+    return replaced(some, start, *new, old)

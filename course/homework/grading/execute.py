@@ -1,0 +1,119 @@
+"""Running a submission so that one broken cell costs only what depends on it.
+
+When a cell takes its kernel down, a new kernel runs the notebook again without that cell.
+"""
+
+import base64
+import contextlib
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from course.homework.draws import normal_id
+from course.homework.grading.identify import Paper
+from course.homework.grading.kernel import WARM
+from course.homework.grading.launch import Launcher, MachineFault
+from course.homework.grading.watchdog import Limits, Stopped, Watchdog
+from course.homework.probe import Reply, Request
+from course.homework.values import is_plain
+
+MOST_RESTARTS = 10
+"""After that many cells have been stopped, those after the last of them are not run."""
+
+_NEEDS = {
+    "matplotlib.pyplot": r"\bmatplotlib\b",
+    "course.show": r"\bcourse\.show\b",
+    "scipy.stats": r"\bscipy\b.*\bstats\b",
+    "ipywidgets": r"\bipywidgets\b",
+    "IPython.core.inputtransformer2": r"(?m)^\s*[%!]",
+}
+
+
+@dataclass
+class Execution:
+    student: str = ""
+    """The ID that the notebook's numbers were drawn for."""
+    outcomes: dict[int, dict[str, str]] = field(default_factory=dict)
+    """By cell number: what it "printed", its "result", its "error", names it found "rebound"."""
+    stopped: dict[int, str] = field(default_factory=dict)
+    stopped_calls: dict[str, str] = field(default_factory=dict)
+    replies: dict[str, list[Reply]] = field(default_factory=dict)
+    gave_up_at: int | None = None
+
+
+def execute(
+    paper: Paper, requests: Callable[[str], list[Request]], launcher: Launcher, limits: Limits
+) -> Execution:
+    """`requests` gives what to ask of the student with this ID, once the cells have run."""
+    text = "\n".join(paper.code.values())
+    launcher.warm.update(name for name, sign in _NEEDS.items() if re.search(sign, text))
+    folder = paper.solution.path.parent
+    start = {
+        "files": {
+            n: base64.b64encode((folder / n).read_bytes()).decode() for n in paper.solution.files
+        },
+        "edition": paper.edition,
+        "stand_in": paper.stand_in,
+        "displayed": paper.displayed,
+    }
+    run = Execution()
+    while True:
+        with launcher.kernel(limits.megabytes) as link, Watchdog(link, limits) as kernel:
+            try:
+                kernel.send("start", seconds=120, **start)
+            except Stopped as stop:
+                raise MachineFault(f"the kernel {stop} before any of the student's code") from None
+            if _run_cells(kernel, paper, run) and _ask(kernel, requests(run.student), run):
+                with contextlib.suppress(Stopped, TypeError):
+                    launcher.warm.update(set(WARM).intersection(kernel.send("imported")))
+                return run
+
+
+def _run_cells(kernel: Watchdog, paper: Paper, run: Execution) -> bool:
+    number = None
+    try:
+        for at, source in paper.code.items():
+            if at not in run.stopped and (run.gave_up_at is None or at < run.gave_up_at):
+                number = at
+                run.outcomes[at] = _texts(kernel.send("cell", source=source))
+        run.student = normal_id(kernel.send("student"))
+    except Stopped as stop:
+        if number is None:
+            raise MachineFault(f"the kernel {stop} before any of the student's code") from None
+        run.stopped[number] = str(stop)
+        run.outcomes.pop(number, None)
+        if len(run.stopped) >= MOST_RESTARTS:
+            run.gave_up_at = number
+        return False
+    return True
+
+
+def _ask(kernel: Watchdog, requests: list[Request], run: Execution) -> bool:
+    for request in requests:
+        name = request["name"]
+        if name in run.replies:
+            continue
+        try:
+            replies = kernel.send("ask", request=request)
+        except Stopped as stop:
+            run.stopped_calls[name] = str(stop)
+            run.replies[name] = [{"fault": f"`{name}` {stop}, and was stopped."}]
+            return False
+        sound = isinstance(replies, list) and [r for r in replies[:2] if _is_reply(r, request)]
+        run.replies[name] = sound or [{"fault": f"`{name}` could not be read."}]
+    return True
+
+
+def _texts(outcome: Any) -> dict[str, str]:
+    return {key: str(outcome[key])[:2000] for key in outcome} if isinstance(outcome, dict) else {}
+
+
+def _is_reply(reply: Any, request: Request) -> bool:
+    if not isinstance(reply, dict):
+        return False
+    if "fault" in reply:
+        return isinstance(reply["fault"], str) and len(reply["fault"]) < 1000
+    values = reply.get("values")
+    cases = len(request.get("cases", [None]))
+    return isinstance(values, list) and len(values) == cases and all(map(is_plain, values))

@@ -1,0 +1,71 @@
+"""Grading many files at once, in worker processes that each keep a warm nursery."""
+
+import atexit
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Generator, Sequence
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
+from pathlib import Path
+
+from course.homework.grading.grader import Grader, Setup
+from course.homework.grading.result import GRADER_FAULT, Result
+
+_grader: Grader
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def grade_all(
+    paths: Sequence[Path], setup: Setup, jobs: int
+) -> Generator[tuple[int, Result, bool], None, None]:
+    """The place of each file in `paths` with what `Grader.grade` gives, as each is done."""
+    if min(jobs, len(paths)) <= 1:
+        grader = Grader(setup)
+        try:
+            for index, path in enumerate(paths):
+                yield index, *grader.grade(path)
+        finally:
+            grader.close()
+        return
+    others = set(multiprocessing.active_children())
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(min(jobs, len(paths), 61), context, _start, (setup,)) as pool:
+        try:
+            waiting = {pool.submit(_grade, path): index for index, path in enumerate(paths)}
+            for future in as_completed(waiting):
+                try:
+                    yield waiting[future], *future.result()
+                except BrokenExecutor:
+                    problem = f"{GRADER_FAULT}: a worker was killed. Run the command again"
+                    yield waiting[future], Result(problem=problem), False
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+
+
+def _start(setup: Setup) -> None:
+    global _grader
+    _grader = Grader(setup)
+    atexit.register(_grader.close)
+
+    def leave(*_: object) -> None:
+        _grader.close()
+        os._exit(1)
+
+    def follow_the_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            leave()
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, leave)
+    threading.Thread(target=follow_the_parent, daemon=True).start()
+
+
+def _grade(path: Path) -> tuple[Result, bool]:
+    return _grader.grade(path)

@@ -1,0 +1,51 @@
+"""Finding what a student wrote, wherever in the notebook they put it."""
+
+import re
+
+from course.homework import markup
+from course.homework.grading.identify import Paper
+from course.homework.notebook import Cell
+
+MOST_CHARACTERS = 30_000
+"""A cell of a spreadsheet holds little more."""
+
+_LABEL = re.compile(r"\W*Answer\s*\(\s*([\w-]+)\s*,[^)]*\)[.:*_]*")
+
+
+def written_answers(paper: Paper) -> tuple[dict[str, str], str]:
+    """The text after each question's label, and the student's prose that follows no label."""
+    lines = [line for cell in paper.template for line in cell.source.split("\n")]
+    handed_out = set(map(_words, lines))
+    answers: dict[str, list[str]] = {name: [] for name in paper.solution.written}
+    elsewhere: list[str] = []
+    current = None
+    for cell in paper.cells:
+        if markup.WORKED.match(cell.source):
+            current = None
+        for line in [*cell.source.split("\n"), *_pictures(cell), ""]:
+            if (label := _LABEL.search(line[:1000])) and label[1] in answers:
+                current, line = answers[label[1]], line[label.end() :]
+            elif _words(line) in handed_out and len(_words(line)) > 3 and markup.PROMPT not in line:
+                current = None
+                continue
+            line = line.replace(markup.PROMPT, "").rstrip()
+            if current is not None:
+                current.append(line)
+            elif cell.kind != "code":
+                elsewhere.append(line)
+    return {name: _joined(found) for name, found in answers.items()}, _joined(elsewhere)
+
+
+def _pictures(cell: Cell) -> list[str]:
+    return ["[The cell holds a picture: see the notebook.]"] if cell.attachments else []
+
+
+def _words(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _joined(lines: list[str]) -> str:
+    text = re.sub(r"\n{3,}", "\n\n", "\n".join(lines)).strip()
+    if len(text) > MOST_CHARACTERS:
+        return text[:MOST_CHARACTERS] + "\n[Cut here: see the notebook.]"
+    return text
