@@ -1,17 +1,27 @@
-"""The subcommands `course release`, `course grade` and `course gradescope`."""
+"""The instructor's subcommands: `course solution`, `release`, `grade` and `gradescope`."""
 
 import argparse
 import contextlib
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from course._core import checks
+from course._core import bundled, checks
 from course._core.errors import CourseError
 
 
 def register(subparsers: Any) -> None:
+    solution = subparsers.add_parser(
+        "solution",
+        help="start an edition of your own from one of the course's solutions",
+        description="Copy the solution of the homework NAME to DIR, with a new secret.",
+    )
+    solution.add_argument("name", metavar="NAME", help="such as 01_flip_flop, or 1")
+    solution.add_argument("--out", metavar="DIR", type=Path, required=True)
+    solution.set_defaults(run=_solution)
+
     release = subparsers.add_parser(
         "release",
         help="make student notebooks from solutions",
@@ -58,6 +68,31 @@ def register(subparsers: Any) -> None:
     gradescope.add_argument("solution", metavar="SOLUTION", type=Path)
     gradescope.add_argument("--out", metavar="ZIP", type=Path, default=Path("autograder.zip"))
     gradescope.set_defaults(run=_gradescope)
+
+
+def _solution(args: argparse.Namespace) -> int:
+    import secrets
+
+    from course.homework import notebook
+    from course.homework.draws import PLACEHOLDER
+
+    paths = sorted(bundled.folder("solutions").glob("*.ipynb"))
+    wanted = args.name.removesuffix(".ipynb").zfill(2)
+    source = next((path for path in paths if wanted in (path.stem, path.stem[:2])), None)
+    if source is None:
+        names = ", ".join(path.stem for path in paths)
+        raise CourseError(f"There is no homework {args.name!r}. Choose from {names}")
+    if (target := args.out / source.name).exists():
+        raise CourseError(f"{target} is there already: choose another --out")
+    public = f'student="{PLACEHOLDER}"'
+    private = f'{public}, secret="{secrets.token_hex(12)}"'
+    cells = notebook.parse(source.read_bytes())
+    cells = [replace(cell, source=cell.source.replace(public, private)) for cell in cells]
+    with _writing():
+        args.out.mkdir(parents=True, exist_ok=True)
+        target.write_text(notebook.dumps(cells), encoding="utf-8")
+    print(f"Wrote {target}, with a secret of its own. Edit it, then run `course release`.")
+    return 0
 
 
 def _release(args: argparse.Namespace) -> int:

@@ -161,3 +161,11 @@ def test_a_solution_that_never_ends_is_stopped():
     with pytest.raises(TimeoutError), deadline(0.05):
         while True:
             pass
+
+
+def test_an_instructors_copy_has_a_secret_of_its_own_and_is_never_overwritten(tmp_path):
+    codes = [cli.main(["solution", "1", "--out", str(tmp_path / name)]) for name in "aba"]
+    a, b = (Solution(tmp_path / name / "01_flip_flop.ipynb") for name in "ab")
+    assert codes == [0, 0, 1]
+    assert a.points == b.points == bundled_solution("01_flip_flop").points
+    assert a.run("ann").sitting.given != b.run("ann").sitting.given

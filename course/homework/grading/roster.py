@@ -76,7 +76,7 @@ class Roster:
                     "Format the column as text and save it again"
                 )
             lone_remark = len(self.header) > 1 and sum(map(bool, cells)) == 1 and " " in cells[0]
-            if letters(cells[0]) in _NOBODY or not (student or name) or lone_remark:
+            if letters(cells[0]) in _NOBODY or not letters(student + name) or lone_remark:
                 continue
             person = Person(student or name, name, tuple(cells))
             if people.setdefault(_key(person.id), person).name != name:
