@@ -1,6 +1,6 @@
 """PageRank: the stationary law of a surfer who follows links, and now and then jumps."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence, ValuesView
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from course.chains.discrete import DTMC
 from course.chains.links import web_of
 from course.chains.states import listing
 
-_TOLERANCE = 1e-12  # for the sum of the errors of all the scores
+_MIXED = 4
 _SMALL = 100
 _HIGHEST_ITERATED = 0.995
 
@@ -38,6 +38,10 @@ class Ranking(Summary, Mapping[Any, float]):
 
     def __getitem__(self, page: Any) -> float:
         return self._by_page[page]
+
+    def values(self) -> ValuesView[float]:
+        """The scores, in the order of the pages."""
+        return self._by_page.values()
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._pages)
@@ -66,6 +70,8 @@ def pagerank(
     graph. A link counts once however often it is given, unless `weighted`: then the surfer
     chooses in proportion to the matrix's entries, or to the graph's "weight" attributes.
 
+    The errors of all the scores add up to 1e-10 at most.
+
     >>> pagerank([("A", "B"), ("A", "C"), ("B", "C"), ("C", "A"), ("D", "C")])
     page  PageRank
     C       0.3941
@@ -84,13 +90,39 @@ def pagerank(
 
 def _by_iteration(follow: sparse.csr_array, jump: np.ndarray, damping: float) -> np.ndarray:
     """Power iteration. Each step multiplies the error by d at most, which bounds what is left."""
-    inward, law, error = follow.T, jump, 2.0
-    while error > _TOLERANCE:
+    inward = follow.T
+
+    def step(law: np.ndarray) -> np.ndarray:
         following = inward @ law
         following += (1 - following.sum()) * jump  # whoever follows no link jumps
-        error = damping * min(error, abs(following - law).sum() / (1 - damping))
-        law = following
+        return following
+
+    tolerance = np.clip(1e-15 * len(jump), 1e-12, 1e-10)
+    law, error = _head_start(step, jump, tolerance * (1 - damping)), 2.0
+    while error > tolerance:
+        previous, law = law, step(law)
+        error = damping * min(error, abs(law - previous).sum() / (1 - damping))
     return law
+
+
+def _head_start(step: Callable[..., np.ndarray], law: np.ndarray, change: float) -> np.ndarray:
+    """A good first guess, by Anderson's method: mix the last steps so that their changes cancel.
+
+    It cuts the work by more than half on a web with traps, but promises nothing by itself.
+    """
+    results, changes = np.zeros((2, _MIXED, len(law)))
+    products = np.zeros((_MIXED, _MIXED))
+    for count in range(1, 200):
+        slot, known = (count - 1) % _MIXED, min(count, _MIXED)
+        results[slot] = step(law)
+        np.subtract(results[slot], law, out=changes[slot])
+        products[slot] = products[:, slot] = changes @ changes[slot]
+        if abs(changes[slot]).sum() <= change:
+            break
+        mix = np.linalg.lstsq(products[:known, :known], np.ones(known))[0]
+        law = mix / mix.sum() @ results[:known]
+    law = np.maximum(results[slot], 0.0)
+    return law / law.sum()
 
 
 def _by_elimination(follow: sparse.csr_array, jump: np.ndarray, damping: float) -> np.ndarray:

@@ -24,6 +24,11 @@ def quantecon_path(steps):
     return lambda: np.bincount(MarkovChain(P).simulate(steps, init=0, random_state=1)) / steps
 
 
+def warm_quantecon_path(steps):
+    quantecon_path(10)()
+    return quantecon_path(steps)
+
+
 def our_dense(entries):
     from course import DTMC
 
@@ -124,7 +129,7 @@ CASES = [
         1_000_000,
         "steps",
         our_path,
-        [Peer("QuantEcon", quantecon_path, 1 / 3)],
+        [Peer("QuantEcon", warm_quantecon_path, 1 / 3)],
         within(0.01),
     ),
     Case(

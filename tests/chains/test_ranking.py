@@ -42,6 +42,13 @@ def test_a_larger_web_with_traps_and_dangling_pages_equals_networkx(damping, fav
     assert min(found.values()) >= 0
 
 
+@pytest.mark.parametrize("damping", [0.5, 0.99])
+def test_a_long_ring_where_nothing_mixes(damping):
+    ring = [(i, (i + 1) % 5000) for i in range(5000)]
+    found = np.array(list(pagerank(ring, damping, personalization={0: 1}).values()))
+    assert abs(found - (1 - damping) * damping ** np.arange(5000)).sum() < 1e-10
+
+
 def test_every_form_of_one_web_gives_the_same_scores():
     pairs = [(0, 1), (0, 1), (0, 2), (1, 1), (2, 3)]
     matrix = sparse.csr_array((np.ones(5), np.transpose(pairs)), (4, 4))
