@@ -13,6 +13,7 @@ from typing import NamedTuple
 from course._core.errors import CourseError
 
 COMMENT_MARKS = ("#", "%", "//")
+SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
 
 _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet workbook or a zip archive",
@@ -80,7 +81,9 @@ def rows_of(text: str, delimiter: str | None, name: str) -> Iterator[Row]:
     def lines() -> Iterator[str]:
         nonlocal number
         for number, line in enumerate(io.StringIO(text), 1):
-            if line.lstrip().startswith(COMMENT_MARKS) or number == 1 and "sep=" in line[:5]:
+            start = line.lstrip()
+            comment = start.startswith(COMMENT_MARKS) and not start.startswith(SPREADSHEET_ERRORS)
+            if comment or start.startswith("```") or number == 1 and "sep=" in line[:5]:
                 continue
             yield line if delimiter else " ".join(line.split())
 

@@ -3,18 +3,23 @@
 import contextlib
 import math
 import re
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from course._core.checks import Array
 from course._core.errors import CourseError
+from course._core.textfile import SPREADSHEET_ERRORS
 
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,'’\s]*([eE][-+]?\d+)?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
-_DATE = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}|\d+:\d\d")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[ T]+(\d\d?)(:.*))?")
+_DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}|[A-Za-z]{3,9} \d\d?,? \d{4}|\d+:\d\d")
+_DAY_AND_TIME = re.compile(r"(.*?)(?:[ T,]+(\d\d?)(:\d\d.*?) ?([AP]M|UTC)?)?", re.I)
+_MISSING = {"nan", "na", "n/a", "null", "none", "inf", "-inf", "infinity"}
+_SPELLED = ["%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y"]
+_DAY_FIRST, _MONTH_FIRST = ["%d %m %Y", "%d %m %y"], ["%m %d %Y", "%m %d %y"]
 _THOUSANDS = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
@@ -24,17 +29,20 @@ class Cell(NamedTuple):
 
 
 def is_value(text: str) -> bool:
-    """Whether a cell looks like a number or a date, as a title does not."""
-    return bool(_NUMBER.fullmatch(text) or _DATE.match(text))
+    """Whether a cell looks like a number, a date or a missing value, as a title does not."""
+    missing = text.lower() in _MISSING or text in SPREADSHEET_ERRORS
+    return missing or bool(_NUMBER.fullmatch(text) or _DATE.match(text))
 
 
-def numbers(cells: list[Cell], name: str, decimal: str | None) -> tuple[Array, bool]:
+def numbers(
+    cells: list[Cell], name: str, decimal: str | None, day_first: bool | None
+) -> tuple[Array, bool]:
     """The values, and whether they were dates. Dates and clock times come as seconds."""
     first = cells[0].text
     if _CLOCK.fullmatch(first):
         return _clock_times(cells, name), False
-    if _DATE.match(first) and not _THOUSANDS["."].match(first):
-        return _dates(cells, name), True
+    if _DATE.match(first) and not re.match(r"\d{1,3}([. ]\d{3}){2}", first):
+        return _dates(cells, name, day_first), True
     mark = decimal or _decimal_mark(cells, name)
     return np.array([_number(cell, mark, name) for cell in cells]), False
 
@@ -85,20 +93,49 @@ def _clock_times(cells: list[Cell], name: str) -> Array:
     return np.array(seconds)
 
 
-def _dates(cells: list[Cell], name: str) -> Array:
-    moments = []
-    for cell in cells:
-        try:
-            if not (parts := _YEAR_FIRST.fullmatch(cell.text.removesuffix(" UTC"))):
-                raise ValueError
-            year, month, day, hour, rest = parts.groups("00")
-            rest = ":00" if rest == "00" else rest
-            moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest}")
-        except ValueError:
-            wanted = "a date with the year first and a 24-hour clock, as in 2024-03-01 12:00:05"
-            raise _unreadable(cell, name, wanted) from None
-        moments.append(moment if moment.tzinfo else moment.replace(tzinfo=UTC))
-    return np.array([(moment - moments[0]).total_seconds() for moment in moments])
+def _dates(cells: list[Cell], name: str, day_first: bool | None) -> Array:
+    """Seconds since the first cell, if every order of day and month that fits gives the same."""
+    if day_first is None and re.match(r"\d\d?\.", cells[0].text):
+        day_first = True  # nobody writes month.day.year
+    orders = {True: [_DAY_FIRST], False: [_MONTH_FIRST], None: [_DAY_FIRST, _MONTH_FIRST]}
+    readings, faults = [], []
+    for order in orders[day_first][: 1 if cells[0].text[:4].isdigit() else 2]:
+        moments = []
+        for cell in cells:
+            try:
+                moments.append(_moment(cell.text, (*_SPELLED, *order)))
+            except ValueError:
+                faults.append(cell)
+                break
+        else:
+            readings.append([(moment - moments[0]).total_seconds() for moment in moments])
+    if not readings:
+        raise _unreadable(max(faults), name, "a date such as 2024-03-01 12:00:05")
+    if readings[0] != readings[-1]:
+        raise CourseError(
+            f"{name}, line {cells[0].line}: does the day or the month come first in "
+            f"{cells[0].text}? Pass day_first=True or day_first=False"
+        )
+    return np.array(readings[0])
+
+
+def _moment(text: str, formats: tuple[str, ...]) -> datetime:
+    if not (parts := _DAY_AND_TIME.fullmatch(text)):
+        raise ValueError
+    day, hour, rest, suffix = parts.groups("")
+    hours = int(hour or 0)
+    if suffix.upper() in ("AM", "PM"):
+        hours = hours % 12 + 12 * (suffix.upper() == "PM")
+    moment = datetime.fromisoformat(f"{_day(day, formats)}T{hours:02}{rest}")
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+
+
+@lru_cache(maxsize=64)
+def _day(text: str, formats: tuple[str, ...]) -> date:
+    for form in formats:
+        with contextlib.suppress(ValueError):
+            return datetime.strptime(re.sub(r"[-/., ]+", " ", text), form).date()
+    raise ValueError
 
 
 def _unreadable(cell: Cell, name: str, wanted: str) -> CourseError:

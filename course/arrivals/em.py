@@ -24,6 +24,8 @@ TOLERANCE = 1e-7
 MOST_VALUES = 1000
 """With more distinct values than this, those within 2% of each other are replaced by their mean."""
 
+_TAYLOR = 1 / np.cumprod([1.0, *range(1, 16)]).reshape(4, 4)
+
 Model = tuple[Array, ...]
 Steps = Iterator[tuple[Model, float]]
 
@@ -122,10 +124,12 @@ def _exponentials(A: Array) -> Array:
     halvings = np.ceil(np.log2(np.maximum(4 * abs(A).sum(axis=2).max(axis=1), 1)))
     lifted = (A + np.ldexp(0.25, halvings.astype(np.int32))[:, None, None] * one).clip(0)
     lifted /= (2**halvings)[:, None, None]
-    E = np.broadcast_to(one, A.shape)
-    for k in range(14, 0, -1):
-        E = one + lifted @ E / k
-    E = E * np.exp(-0.25)
+    # Sixteen terms of the series, grouped in fours so that they take only six products.
+    square = lifted @ lifted
+    powers, fourth = np.array([0 * A + one, lifted, square, square @ lifted]), square @ square
+    *lower, E = np.tensordot(_TAYLOR * np.exp(-0.25), powers, axes=1)
+    for group in reversed(lower):
+        E = group + fourth @ E
     for done in range(int(halvings.max())):
         E[halvings > done] = (part := E[halvings > done]) @ part
     return E

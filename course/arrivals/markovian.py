@@ -214,17 +214,22 @@ class MAP(Summary):
     def _events(self, rng: "np.random.Generator") -> Iterator[tuple[Array, Any, Any]]:
         """Batches of events: their times, the phases entered, and which of them are arrivals."""
         m = len(self.D0)
+        # Most arrivals leave the phase alone, and need no step of the walk: a geometric number of
+        # them comes before each step. One in 32 stays a step, so that those runs stay short.
+        steps = np.hstack([self._hidden, self.D1 - np.diag(self.D1.diagonal()) * 31 / 32])
+        stepping = steps.sum(axis=1)
         # State j is "entered phase j in silence", and m + j is "entered it with an arrival".
-        walker = Walker(
-            np.tile(np.hstack([self._hidden, self.D1]) / self._leaving[:, None], (2, 1))
-        )
+        walker = Walker(np.tile(steps / stepping[:, None], (2, 1)))
         times, states = np.zeros(1), rng.choice(m, 1, p=self.phases)
         for size in stream.batch_sizes():
             yield times, states % m, states >= m
-            following = walker.walk(int(states[-1]), rng.random(size))
-            left = np.append(states[-1], following[:-1]) % m
-            times = times[-1] + np.cumsum(rng.standard_exponential(size) / self._leaving[left])
-            states = following
+            following = walker.walk(int(states[-1]), rng.random(size // 32))
+            phases = np.append(states[-1], following[:-1]) % m
+            runs = rng.geometric(np.minimum(stepping / self._leaving, 1)[phases])
+            left = np.repeat(phases, runs)
+            times = times[-1] + np.cumsum(rng.standard_exponential(len(left)) / self._leaving[left])
+            states = left + m
+            states[np.cumsum(runs) - 1] = following
 
     def _table(self) -> Table:
         m = len(self.D0)

@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections import Counter
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -31,6 +32,7 @@ def read_trace(
     *,
     kind: Literal["times", "gaps"] | None = None,
     decimal: Literal[".", ","] | None = None,
+    day_first: bool | None = None,
 ) -> Array:
     """Arrival times, in increasing order, from a file of times or of gaps (up to 20 MB).
 
@@ -38,15 +40,16 @@ def read_trace(
     Numbers keep their unit. Dates such as 2024-03-01 12:00:05 and clock times such as 12:00:05
     become seconds since the first. Gaps are added up, after a first arrival at time 0.
 
-    `kind` and `decimal` settle what the file leaves open, and an error says when they are needed.
+    `kind`, `decimal` and `day_first` (is 01/02/2024 in February?) settle what the file leaves
+    open, and an error says when they are needed.
     """
     if kind not in (None, "times", "gaps") or decimal not in (None, ".", ","):
         raise CourseError('kind must be "times" or "gaps", and decimal must be "." or ","')
     name = Path(path).name
-    text = textfile.read_text(path, most_bytes=MAX_BYTES)
+    text = unicodedata.normalize("NFKC", textfile.read_text(path, most_bytes=MAX_BYTES))
     header, rows = _table(text, name, decimal)
     chosen = _choose(header, rows, column, name)
-    values, dated = cells.numbers(chosen.cells, name, decimal)
+    values, dated = cells.numbers(chosen.cells, name, decimal, day_first)
     if len(values) < 2:
         raise CourseError(f"{name} holds only one value, but a trace needs at least two")
     if dated and kind == "gaps":
@@ -63,16 +66,15 @@ def read_trace(
 def _table(text: str, name: str, decimal: str | None) -> tuple[list[str], list[Row]]:
     """The titles, if there are any, and the rows from the first that holds a value."""
     delimiter = textfile.delimiter_of(text)
-    if delimiter is None and re.search(r"\d[-/.]\d+ \d+:\d", text[:65536]):
+    if delimiter is None and re.search(r"(\d[-/.]\d+|\d{4}) \d+:\d", text[:65536]):
         delimiter = "\t"  # the blank is inside a date
     rows = list(textfile.rows_of(text, delimiter, name))
-    first = _first_data(rows)
-    if first is None:
-        raise CourseError(f"{name} holds no numbers or dates")
-    header = rows[first - 1].cells if first else []
+    header, first = _head(rows, name)
     rows = [row for row in rows[first:] if row.cells != header]
-    width = max(len(row.cells) for row in rows[:1000])
-    if delimiter is None and width == 1:
+    widths = [len(row.cells) for row in rows[:1000]]
+    width = max(widths)
+    if delimiter is None and widths.count(1) * 2 > len(widths):
+        rows = [Row(row.line, [" ".join(row.cells)]) for row in rows]
         header = [" ".join(header)]
     pairs = all(re.fullmatch(r"[-+\d. ]+(,[\d.eE+-]+)?", ",".join(r.cells)) for r in rows[:1000])
     if delimiter == "," and width == 2 and len(header) < 2 and pairs:
@@ -84,18 +86,30 @@ def _table(text: str, name: str, decimal: str | None) -> tuple[list[str], list[R
                 f"{name}, line {row.line}: is {','.join(row.cells)} one number or two? "
                 'Pass decimal="," if it is one, or decimal="." and a column if it is two'
             )
-    return header if len(header) >= width else [], rows
+    return header if len(header) >= min(widths) else [], rows
 
 
-def _first_data(rows: list[Row]) -> int | None:
-    """Lines above the table may hold a value too, but not in the pattern that most rows have."""
+def _head(rows: list[Row], name: str) -> tuple[list[str], int]:
+    """The titles, and the index of the first row of data.
+
+    Lines above the table may hold a value too, but not in the pattern that most rows have.
+    """
     patterns = [tuple(map(cells.is_value, row.cells)) for row in rows[:200]]
     usual = Counter(pattern for pattern in patterns if any(pattern)).most_common(1)
     if not usual:
-        return None
-    first = patterns.index(usual[0][0])
-    words = [i for i in range(first) if not any(patterns[i])]
-    return words[-1] + 1 if words else 0
+        raise CourseError(f"{name} holds no numbers or dates")
+    pattern = usual[0][0]
+    words = [i for i in range(patterns.index(pattern)) if not any(patterns[i])]
+    if not words:
+        return [], 0
+    last = titles = words[-1]
+    above = rows[last - 1].cells if last - 1 in words else []
+    if len(above) == len(pattern) and any(map(_meaning, above)):
+        if any(re.search(r"\d", cell) for cell in rows[last].cells):
+            return above, last  # a spoilt first value
+        if not any(map(_meaning, rows[last].cells)):
+            titles -= 1  # a row of units
+    return rows[titles].cells, last + 1
 
 
 def _choose(header: list[str], rows: list[Row], column: str | int | None, name: str) -> _Column:

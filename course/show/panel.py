@@ -68,7 +68,8 @@ class Panel:
         y = _axis(ylabel, ylim, "y" in log, _ticks(yticks))
         names = [len(name) for _, name in y.ticks or ()]
         left = max(64, 7 * max(names, default=0) + (36 if ylabel else 16))
-        self._open(x, y, title, (left, 44, 16, 44 if title else 28), square, visible=True)
+        right = 22 if abs(x.high) >= 10_000 else 16
+        self._open(x, y, title, (left, 44, right, 44 if title else 28), square, visible=True)
 
     def blank(
         self, xlim: Limits = (0, 1), ylim: Limits = (0, 1), *, title: str = "", square: bool = False

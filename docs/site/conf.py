@@ -1,0 +1,44 @@
+"""Sphinx settings for the web site."""
+
+import re
+from typing import Any
+
+project = html_title = "Chains and Queues"
+author = "the authors of Chains and Queues"
+# MathJax is served with the site, so that formulas work without a connection.
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+
+nb_execution_mode = "off"
+nb_code_prompt_show = "Show the code"
+nb_code_prompt_hide = "Hide the code"
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+default_role = "code"
+
+html_theme = "sphinx_book_theme"
+html_show_copyright = False
+html_static_path = ["static"]
+html_css_files = ["course.css"]
+html_theme_options = {"use_download_button": False, "navbar_persistent": []}
+html_context = {"default_mode": "light"}
+
+
+def plain_docstring(_app: Any, _what: str, _name: str, _obj: Any, _opts: Any, lines: list) -> None:
+    """Docstrings are written for `help`: in them * and | are mathematics, and ``` fences code."""
+    result, fenced, example = [], False, False
+    for line in lines:
+        example = bool(line) and (example or line.startswith(">>>"))
+        if line.startswith("```"):
+            fenced = not fenced
+            result += [".. code-block:: python", ""] if fenced else [""]
+        elif fenced or example:
+            result.append("   " * fenced + line)
+        else:
+            result.append(re.sub(r"(`[^`]*`)|[*|]|_\b", lambda m: m[1] or f"\\{m[0]}", line))
+    lines[:] = result
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-process-docstring", plain_docstring)

@@ -1,0 +1,74 @@
+"""The pages of the site that are made from other things: contents, formulas and reference."""
+
+import importlib
+import inspect
+from pathlib import Path
+from typing import Any
+
+# For each page of the reference: its title, where its names are imported from, and its modules.
+REFERENCE = {
+    "Chains": ("course", ["chains"]),
+    "Solvers": ("course.chains.solvers", ["chains.solvers"]),
+    "Arrivals and laws": ("course", ["arrivals"]),
+    "Queues and networks": ("course", ["queues"]),
+    "Simulation": ("course", ["simulation", "simulation.generators"]),
+    "Protocols": ("course", ["protocols"]),
+    "QNAP": ("course.qnap", ["qnap"]),
+    "Data": ("course.data", ["data"]),
+    "Pictures": ("course.show", ["show"]),
+    "Homework": ("course.homework", ["homework"]),
+}
+
+
+def contents(source: Path) -> str:
+    def tree(caption: str, *patterns: str) -> str:
+        found = [path for pattern in patterns for path in sorted(source.glob(pattern))]
+        names = "\n".join(path.relative_to(source).with_suffix("").as_posix() for path in found)
+        return f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{names}\n```\n"
+
+    return (
+        tree("Lessons", "notebooks/*.ipynb", "formulas.md")
+        + tree("Guides", "docs/*.md")
+        + tree("Library", "reference/*.md")
+        + tree("Homework", "exercises/*.ipynb")
+    )
+
+
+def formula_sheet(lessons: dict[str, Any]) -> str:
+    """The "Formulas" section of each lesson, under the lesson's title."""
+    parts = ["# Formula sheet", "The [start page](notebooks/00_start_here.ipynb) has the notation."]
+    for name, notebook in lessons.items():
+        prose = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        if table := prose.partition("## Formulas\n")[2].partition("\n## ")[0]:
+            title = prose.partition("\n")[0].removeprefix("# ").partition(":")[0]
+            parts += [f"## [{title}](notebooks/{name})", table.strip()]
+    return "\n\n".join(parts) + "\n"
+
+
+def reference() -> dict[str, str]:
+    """A page of autodoc directives for each part of the library, from its `__all__`."""
+    pages = {}
+    for number, (title, (home, modules)) in enumerate(REFERENCE.items()):
+        names = [n for m in modules for n in importlib.import_module(f"course.{m}").__all__]
+        names += {"Chains": ["ModelError"], "Arrivals and laws": ["Constant"]}.get(title, [])
+        entries = [_entry(home, name) for name in sorted(names, key=str.lower)]
+        pages[f"{number}_{modules[0].rpartition('.')[2]}.md"] = (
+            f"# {title}\n\nImport these from `{home}`.\n\n"
+            f"```{{eval-rst}}\n.. currentmodule:: {home}\n\n{''.join(entries)}```\n"
+        )
+    return pages
+
+
+def _entry(home: str, name: str) -> str:
+    thing = getattr(importlib.import_module(home), name)
+    if inspect.ismodule(thing):
+        listed = any(thing.__name__ == other for other, _ in REFERENCE.values())
+        members = f".. automodule:: {thing.__name__}\n   :members:\n\n.. currentmodule:: {home}\n\n"
+        return "" if listed else members
+    if not inspect.isclass(thing):
+        return f".. auto{'function' if callable(thing) else 'data'}:: {name}\n\n"
+    if issubclass(thing, BaseException):
+        return f".. autoexception:: {name}\n\n"
+    return (
+        f".. autoclass:: {name}\n   :members:\n   :undoc-members:\n   :inherited-members: tuple\n\n"
+    )

@@ -1,0 +1,1 @@
+"""A regular package, because a benchmark peer installs one of the same name."""

@@ -1,0 +1,114 @@
+"""Each lesson's run, and each explorer's redraw beside `interact` on the same figure."""
+
+import functools
+import multiprocessing
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.measure import peak_megabytes
+
+ROOT = Path(__file__).parents[2]
+MOVES = 40
+
+
+def with_interact(explorer):
+    """The usual way: a new pyplot figure for each event, shown by the inline backend.
+
+    It borrows the explorer's shapes, which cost less to draw than matplotlib's own artists would.
+    """
+    import ipywidgets
+    import matplotlib.pyplot as plt
+    from matplotlib.artist import Artist
+
+    from course.show import canvas, style
+
+    class Shapes(Artist):
+        def draw(self, renderer):
+            canvas.draw_shapes(renderer, self.shapes)
+
+    def plot(event):
+        panels, numbers = explorer.draw()
+        with plt.rc_context(style.MATPLOTLIB):
+            size = (style.WIDTH / 72, explorer.sheet.height / 72)
+            figure = plt.figure(figsize=size, dpi=style.DPI)
+            canvas.add_axes(figure, canvas.frames_of(panels))
+            figure.add_artist(Shapes()).shapes = canvas.shapes_of(panels)
+            plt.show()
+        print(numbers)
+
+    return ipywidgets.interactive(plot, event=(0, 10**6))
+
+
+def moves_of(explorer):
+    """(widget, value) pairs that sweep each control in turn and put it back."""
+    from tests.notebooks import driving
+
+    inputs = [widget for _, widget in driving.inputs_of(explorer)][:10]
+    for widget in inputs:
+        start = widget.value
+        for value in [*driving.positions(widget, max(3, MOVES // len(inputs))), start]:
+            if value != widget.value:
+                yield widget, value
+
+
+def timed(action):
+    start = time.process_time()
+    action()
+    return time.process_time() - start
+
+
+def measure(path):
+    from IPython.core.interactiveshell import InteractiveShell
+    from IPython.core.pylabtools import select_figure_formats
+    from IPython.utils.capture import capture_output
+
+    from tests.notebooks import driving
+
+    explorers = driving.explorers_of(path)
+    run = time.process_time(), peak_megabytes()
+
+    import matplotlib
+
+    matplotlib.use("module://matplotlib_inline.backend_inline")
+    shell = InteractiveShell.instance()
+    shell.enable_gui = lambda *_: None
+    shell.display_formatter.active_types = shell.display_formatter.format_types
+    rows = []
+    for explorer in explorers:
+        ours, theirs = [], []
+        with capture_output() as captured:
+            usual = with_interact(explorer)
+            usual.update()
+            # Without cropping, which would draw each figure twice and change its size.
+            select_figure_formats(shell, ["png"], bbox_inches=None)
+            for widget, value in moves_of(explorer):
+                ours.append(timed(functools.partial(setattr, widget, "value", value)))
+                theirs.append(timed(usual.update))
+        assert sum("image/png" in output.data for output in captured.outputs) >= len(theirs)
+        rows.append((explorer.function.__name__, *1e3 * np.percentile([ours, theirs], 95, axis=1)))
+    return run, rows
+
+
+def main(paths=None):
+    print("| Lesson | Run | Explorers | Slowest redraw | Lowest ratio to `interact` | Missed |")
+    print("| --- | --- | --- | --- | --- | --- |")
+    everything = []
+    for path in paths or sorted(ROOT.glob("notebooks/*.ipynb")):
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            (seconds, megabytes), rows = pool.apply(measure, (path,))
+        everything += rows
+        missed = [f"{n}: {a:.0f} ms, {b / a:.1f}" for n, a, b in rows if a >= 50 or b < 5 * a]
+        cells = [Path(path).stem, f"{seconds:.1f} s, {megabytes:.0f} MB", len(rows)]
+        cells += [f"{max(a for _, a, _ in rows):.0f} ms", f"{min(b / a for _, a, b in rows):.1f}"]
+        print("|", *(f"{cell} |" for cell in [*cells, "; ".join(missed)]), flush=True)
+    _, ours, theirs = zip(*everything)
+    ratio = np.median(np.divide(theirs, ours))
+    print(f"\nMedians over {len(ours)} explorers: {np.median(ours):.0f} ms, ratio {ratio:.1f}.")
+
+
+if __name__ == "__main__":
+    import sys
+
+    main(sys.argv[1:])

@@ -1,0 +1,87 @@
+"""What holds for every lesson. Their stored outputs are compared by nbval."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+LESSONS = sorted(ROOT.glob("notebooks/*.ipynb"))
+every_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+
+
+def cells_of(path, kind):
+    return [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == kind]
+
+
+def prose_of(path):
+    return "\n".join(cell.source for cell in cells_of(path, "markdown"))
+
+
+def run(*words):
+    command = [sys.executable, "-m", *words]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
+
+
+@every_lesson
+def test_every_control_works_at_both_ends(lesson):
+    result = run("tests.notebooks.driving", lesson)
+    assert result.returncode == 0, result.stdout + result.stderr
+    written = sum(cell.source.count("@explore(") for cell in cells_of(lesson, "code"))
+    assert f"{written} explorers driven" in result.stdout
+    assert written >= (3 if lesson != LESSONS[0] else 1)
+
+
+@every_lesson
+def test_stored_outputs_have_their_pictures_and_no_warnings(lesson):
+    for cell in cells_of(lesson, "code"):
+        assert not any(tag.startswith("nbval") for tag in cell.metadata.get("tags", []))
+        assert "NBVAL" not in cell.source
+        assert all(output.get("name") != "stderr" for output in cell.outputs)
+        pictures = [out for out in cell.outputs if "image/png" in out.get("data", {})]
+        assert len(pictures) >= len(re.findall(r"^@(explore|figure)\(", cell.source, re.M))
+        assert all(picture.metadata["image/png"]["alt"] for picture in pictures)
+
+
+@pytest.mark.parametrize("lesson", LESSONS[1:], ids=lambda path: path.stem)
+def test_a_lesson_is_on_the_map_and_closes_properly(lesson):
+    assert f"({lesson.name})" in prose_of(LESSONS[0])
+    for part in ("## Formulas\n", "## Usual mistakes\n", f"(../exercises/{lesson.name})"):
+        assert part in prose_of(lesson)
+
+
+def test_links_stay_within_the_students_copy():
+    for path in [*LESSONS, *ROOT.glob("exercises/*.ipynb")]:
+        for link in re.findall(r"\]\(([^):#\s]+\.\w{2,5})(?:#.*?)?\)", prose_of(path)):
+            target = (path.parent / link).resolve()
+            assert target.exists(), f"{path.name}: {link}"
+            assert target.parent.name in ("notebooks", "exercises"), f"{path.name}: {link}"
+
+
+def changed(tmp_path, *replacements):
+    text = LESSONS[1].read_text(encoding="utf-8")
+    for old, new in replacements:
+        assert text.count(old) == 1
+        text = text.replace(old, new)
+    (tmp_path / "changed.ipynb").write_text(text, encoding="utf-8")
+    return tmp_path / "changed.ipynb"
+
+
+def test_nbval_notices_a_changed_formula_and_a_changed_curve(tmp_path):
+    lesson = changed(
+        tmp_path,
+        ("(1 - (1 - p - q) ** 7)", "(1 - (1 - p - q) ** 7.01)"),
+        ("side.line(n, abs(r) ** n,", "side.line(n, abs(r) ** (n + 1),"),
+    )
+    result = run("pytest", "-q", "--nbval", "--nbval-current-env", lesson)
+    assert "2 failed" in result.stdout, result.stdout
+
+
+def test_driving_notices_an_error_at_the_end_of_a_slider(tmp_path):
+    lesson = changed(tmp_path, (' if p + q else \\"undefined\\"', ""))
+    result = run("tests.notebooks.driving", lesson)
+    assert result.returncode == 1
+    assert "averages: ZeroDivisionError" in result.stdout

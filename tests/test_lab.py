@@ -1,0 +1,111 @@
+"""`course lab` brings new and corrected lessons, and never touches a student's edits."""
+
+import json
+
+import nbformat
+import pytest
+from nbformat import v4
+
+from course import cli, lab
+from course._core import bundled
+
+LESSON = "notebooks/01_first.ipynb"
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(v4.new_notebook(cells=[v4.new_code_cell(text, id="a")]), path)
+
+
+def text_of(path):
+    return nbformat.read(path, as_version=4).cells[0].source
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    monkeypatch.setattr(bundled, "folder", lambda name: tmp_path / "package" / name)
+    for name in (LESSON, "exercises/01_first.ipynb", "solutions/01_first.ipynb"):
+        write(tmp_path / "package" / name, "first edition")
+    return tmp_path / "package"
+
+
+@pytest.fixture
+def work(tmp_path, package):
+    return update(tmp_path / "Zoë's work")
+
+
+def update(folder):
+    assert cli.main(["lab", str(folder), "--no-launch"]) == 0
+    return folder
+
+
+def test_a_copy_has_lessons_and_exercises_but_no_solutions(work):
+    copied = {path.relative_to(work).as_posix() for path in work.rglob("*.ipynb")}
+    assert copied == {LESSON, "exercises/01_first.ipynb"}
+
+
+def test_a_lesson_that_was_only_run_is_corrected_and_a_new_one_arrives(package, work):
+    notebook = nbformat.read(work / LESSON, as_version=4)
+    notebook.metadata["language_info"] = {"name": "python"}
+    notebook.cells[0].outputs = [v4.new_output("stream", text="42")]
+    nbformat.write(notebook, work / LESSON)
+    write(package / LESSON, "second edition")
+    write(package / "notebooks/02_second.ipynb", "new")
+    update(work)
+    assert text_of(work / LESSON) == "second edition"
+    assert text_of(work / "notebooks/02_second.ipynb") == "new"
+
+
+@pytest.mark.parametrize("record", ["kept", "lost", "spoilt"])
+def test_an_edited_lesson_stays_and_the_correction_comes_beside_it_once(package, work, record):
+    write(work / LESSON, "my notes")
+    mine = (work / LESSON).read_bytes()
+    write(package / LESSON, "second edition")
+    if record == "lost":
+        (work / lab.RECORD).unlink()
+    elif record == "spoilt":
+        (work / lab.RECORD).write_text("[1, 2")
+    update(update(work))
+    assert (work / LESSON).read_bytes() == mine
+    assert [text_of(path) for path in work.glob("notebooks/*_v*")] == ["second edition"]
+
+
+def test_a_file_that_is_no_longer_a_notebook_is_left_alone(package, work):
+    (work / LESSON).write_text("half a file")
+    write(package / LESSON, "second edition")
+    assert (update(work) / LESSON).read_text() == "half a file"
+
+
+def test_a_deleted_lesson_comes_back(work):
+    (work / LESSON).unlink()
+    assert text_of(update(work) / LESSON) == "first edition"
+
+
+def test_a_record_in_format_1_is_understood(package, tmp_path):
+    write(tmp_path / "old" / LESSON, "older edition")
+    digests = {
+        "bytes": "0",
+        "writing": "51dbfee57def68076d0d53e04b23716e0428b46b33a57045ff8241a03b3bf310",
+    }
+    record = {"format": 1, "delivered": {LESSON: digests}}
+    (tmp_path / "old" / lab.RECORD).write_text(json.dumps(record))
+    assert text_of(update(tmp_path / "old") / LESSON) == "first edition"
+
+
+def test_what_cannot_be_done_is_named(package, work, capsys):
+    (work / lab.RECORD).write_text('{"format": 99}')
+    for folder, cause in [
+        (work, "newer release"),
+        (package, "own files"),
+        (work / LESSON, "write"),
+    ]:
+        assert cli.main(["lab", str(folder), "--no-launch"]) == 1
+        assert cause in capsys.readouterr().err
+
+
+def test_other_options_go_on_to_jupyterlab():
+    words = ["--port", "9000", "--no-browser", "here", "--ip=127.0.0.1", "--no-launch"]
+    assert lab.split_options(words) == (
+        ["here", "--no-launch"],
+        ["--port", "9000", "--no-browser", "--ip=127.0.0.1"],
+    )
