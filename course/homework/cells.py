@@ -1,7 +1,7 @@
 """Running a notebook's cells without Jupyter.
 
-Magics that only time or capture code run it once. The others, and shell commands, do nothing: so
-`!pip install` installs nothing.
+Magics that only time or capture code run it once; `%%qnap` and `%%writefile` work. The others, and
+shell commands, do nothing: so `!pip install` installs nothing.
 """
 
 import ast
@@ -57,6 +57,8 @@ def syntax_tree(source: str) -> ast.Module:
     try:
         return ast.parse(source)
     except SyntaxError:
+        if (magic := re.match(r"\s*%%(\w+)", source)) and magic[1] not in _WRAPPERS:
+            return ast.parse("")
         return ast.parse(re.sub(r"(?m)^([ \t]*)(%{1,2}[A-Za-z]|![^=]).*$", r"\1pass", source))
 
 
@@ -88,6 +90,10 @@ class _Shell:
         return run(line, self._namespace) if name == "time" else None
 
     def run_cell_magic(self, name: str, line: str, body: str) -> Any:
+        if name == "qnap":
+            from course.qnap.magic import run_cell
+
+            run_cell(line, body, self._namespace, show=lambda _: None)
         if name == "writefile":
             with Path(line.split()[-1]).open("a" if "-a" in line.split() else "w") as file:
                 file.write(body)

@@ -24,6 +24,7 @@ table { border-collapse: collapse; width: 100%; overflow-wrap: break-word }
 th, td { text-align: left; vertical-align: top; padding: .3rem .6rem;
   border-bottom: 1px solid #ddd }
 td ul { margin: 0; padding-left: 1rem } meter { width: 6rem }
+.files td { overflow-wrap: anywhere; min-width: 6rem }
 """
 
 
@@ -106,7 +107,8 @@ def _students(rows: Sequence[Row]) -> str:
             escape(row.file),
         ]
 
-    return _table(["Student", "Assignment", "Score", "Status", "File"], map(cells, rows))
+    table = _table(["Student", "Assignment", "Score", "Status", "File"], map(cells, rows))
+    return f'<div class="files">{table}</div>'
 
 
 def _page(title: str, parts: Sequence[str]) -> str:
