@@ -9,6 +9,7 @@ from importlib.metadata import version
 from course import lab
 from course._core.errors import CourseError
 from course.homework import commands as homework
+from course.qnap import command as qnap
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -17,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=version("chains-and-queues"))
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (lab, homework):
+    for module in (lab, homework, qnap):
         module.register(subparsers)
 
     words = list(sys.argv[1:] if argv is None else argv)

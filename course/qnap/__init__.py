@@ -1,0 +1,15 @@
+"""An interpreter for the part of QNAP2 that courses use. `docs/qnap.md` is its reference.
+
+Importing this in a notebook also makes the cell magic `%%qnap` available.
+"""
+
+import sys
+
+from course.qnap.errors import QnapError
+from course.qnap.magic import load_ipython_extension
+from course.qnap.program import Results, example, run
+
+__all__ = ["QnapError", "Results", "example", "run"]
+
+if "IPython" in sys.modules and (_shell := sys.modules["IPython"].get_ipython()):
+    load_ipython_extension(_shell)

@@ -1,0 +1,93 @@
+"""The attributes that every queue, customer and flag has, and reading and writing any attribute."""
+
+from collections.abc import Callable
+from typing import Any
+
+from course.qnap.errors import Fault
+from course.qnap.machine import Frame, Machine
+from course.qnap.names import Attribute, Variable
+from course.qnap.objects import Class, Customer, Flag, Queue, converted, described, of_kind
+
+
+def _of_station(read: Callable[[Any], Any], idle: Any) -> dict[type, Callable[[Any], Any]]:
+    return {Queue: lambda queue: read(queue.station) if queue.station else idle}
+
+
+def _neighbour(customer: Customer, line: list[Customer], offset: int) -> Customer | None:
+    place = line.index(customer) + offset if line else -1
+    return line[place] if 0 <= place < len(line) else None
+
+
+def _line(customer: Customer) -> list[Customer]:
+    return customer.station.serving + customer.station.waiting if customer.station else []
+
+
+def _link(customer: Customer) -> Customer | None:
+    flag = customer.blocked_on
+    return _neighbour(customer, flag.waiting, 1) if isinstance(flag, Flag) else None
+
+
+def built_in_attributes() -> list[Attribute]:
+    readers: dict[str, dict[type, Callable[[Any], Any]]] = {
+        "NB": _of_station(lambda s: len(s.serving) + len(s.waiting), 0),
+        "NBIN": _of_station(lambda s: s.entered, 0),
+        "NBOUT": _of_station(lambda s: s.entered - len(s.serving) - len(s.waiting), 0),
+        "FIRST": _of_station(lambda s: (s.serving or s.waiting or [None])[0], None),
+        "LAST": _of_station(lambda s: (s.waiting or s.serving or [None])[-1], None),
+        "PREVIOUS": {Customer: lambda c: _neighbour(c, _line(c), -1)},
+        "NEXT": {Customer: lambda c: _neighbour(c, _line(c), 1)},
+        "CQUEUE": {Customer: lambda c: c.station and c.station.queue},
+        "CPRIOR": {Customer: lambda c: c.priority},
+        "CCLASS": {Customer: lambda c: c.klass},
+        "LINK": {Customer: _link},
+        "SON": {Customer: lambda c: c.son},
+        "FATHER": {Customer: lambda c: c.father},
+        "STATE": {Flag: lambda flag: flag.is_set},
+    }
+    readers["FIRST"][Flag] = lambda flag: (flag.waiting or [None])[0]
+    return [Attribute(name, built_in=by_kind) for name, by_kind in readers.items()]
+
+
+def owner_of(attribute: Attribute, frame: Frame) -> Any:
+    """Whose a bare attribute is: a WITH's object, or the current customer, queue or class."""
+    customer = frame.customer
+    for thing in (*frame.withs, customer, frame.queue, customer and customer.klass):
+        if attribute.belongs_to(thing):
+            return thing
+    kind = next(iter(attribute.declared | attribute.built_in)).__name__.lower()
+    raise Fault(f"there is no current {kind} here: say whose {attribute.name} you mean")
+
+
+def read(machine: Machine, attribute: Attribute, thing: Any) -> Any:
+    kind = type(thing)
+    if attribute.name != "CCLASS" and (kind is Customer or kind in attribute.built_in):
+        machine.not_in_solve(attribute.name)
+    if kind in attribute.built_in:
+        return attribute.built_in[kind](thing)
+    variable = declaration(attribute, thing)
+    if variable not in thing.attributes:
+        assert variable.make
+        thing.attributes[variable] = variable.make()
+    return thing.attributes[variable]
+
+
+def write(attribute: Attribute, thing: Any, value: Any) -> None:
+    if type(thing) not in attribute.built_in:
+        variable = declaration(attribute, thing)
+        thing.attributes[variable] = converted(value, variable.type, variable.name)
+    elif attribute.name == "CPRIOR":
+        thing.priority = converted(value, "INTEGER", "CPRIOR")
+    elif attribute.name == "CCLASS":
+        thing.klass = of_kind(value, Class, "CCLASS")
+    else:
+        raise Fault(f"{attribute.name} can be read, but not assigned")
+
+
+def declaration(attribute: Attribute, thing: Any) -> Variable:
+    if type(thing) in attribute.declared:
+        return attribute.declared[type(thing)]
+    if thing is None:
+        raise Fault(f"this reference is NIL, so it has no {attribute.name}")
+    if attribute.belongs_to(thing):
+        raise Fault(f"{attribute.name} is not an array")
+    raise Fault(f"{described(thing)} has no attribute {attribute.name}")

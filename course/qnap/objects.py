@@ -1,0 +1,190 @@
+"""The values of the language: queues, classes, flags, customers and arrays, and their types."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from course.qnap.errors import Fault
+
+LARGEST_INTEGER = 2**63 - 1
+
+
+@dataclass(eq=False, slots=True)
+class Named:
+    name: str
+    attributes: dict[Any, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Class(Named):
+    pass
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Queue(Named):
+    parameters: dict[str, dict[Class | None, Any]] = field(default_factory=dict)
+    """What /STATION/ said, by parameter and class. None stands for every class."""
+    station: Any = None
+    """Its state in the latest simulation."""
+
+    def parameter(self, name: str, klass: Class | None = None) -> Any:
+        by_class = self.parameters.get(name)
+        return by_class and (by_class.get(klass) or by_class.get(None))
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Flag(Named):
+    is_set: bool = False
+    starts_set: bool = False
+    waiting: list["Customer"] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True, repr=False)
+class Customer:
+    number: int
+    klass: Class | None = None
+    priority: int = 0
+    father: "Customer | None" = None
+    son: "Customer | None" = None
+    attributes: dict[Any, Any] = field(default_factory=dict)
+
+    station: Any = None
+    meter: Any = None
+    arrived: float = 0.0
+    served: float = 0.0
+    """Service received on this visit, up to the time `credited` on its station's clock."""
+    credited: float = 0.0
+    has_server: bool = False
+    process: Iterator[Any] | None = None
+    """What is left of its SERVICE statement."""
+    work: float | None = None
+    """The rest of a delay that has no server yet, or was pre-empted."""
+    timer: Any = None
+    blocked_on: "Flag | Customer | None" = None
+    """A flag, or its own request in the queue of a semaphore or resource."""
+    held: tuple["Customer", ...] = ()
+    gone: bool = False
+
+    def __repr__(self) -> str:
+        return f"customer {self.number}" + (f" ({self.klass})" if self.klass else "")
+
+
+OUT = Queue("OUT")
+KINDS: dict[str, type] = {"QUEUE": Queue, "CLASS": Class, "FLAG": Flag, "CUSTOMER": Customer}
+DEFAULTS = {"INTEGER": 0, "REAL": 0.0, "BOOLEAN": False, "STRING": ""}
+
+
+@dataclass(eq=False)
+class Array:
+    name: str
+    bounds: list[range]
+    items: list[Any]
+
+    def place(self, subscripts: list[Any]) -> int:
+        if len(subscripts) != len(self.bounds):
+            raise Fault(f"{self.name} needs {len(self.bounds)} subscripts, not {len(subscripts)}")
+        place = 0
+        for subscript, bound in zip(subscripts, self.bounds):
+            if (index := whole(subscript, "a subscript")) not in bound:
+                raise Fault(f"{self.name} runs from {bound[0]} to {bound[-1]}, so has no {index}")
+            place = place * len(bound) + index - bound.start
+        return place
+
+    def select(self, subscripts: list[Any]) -> Any:
+        """One item; or a list of them, if a subscript is a list."""
+        if not any(type(subscript) is list for subscript in subscripts):
+            return self.items[self.place(subscripts)]
+        lists = [flattened([subscript]) for subscript in subscripts]
+        if math.prod(map(len, lists)) > len(self.items):
+            raise Fault(f"this selects more items than {self.name} has")
+        return [self.items[self.place(list(each))] for each in itertools.product(*lists)]
+
+
+def flattened(values: Iterable[Any]) -> list[Any]:
+    found = []
+    for value in values:
+        if type(value) is Array:
+            found += value.items
+        elif type(value) is list:
+            found += value
+        else:
+            found.append(value)
+        if len(found) > 1_000_000:
+            raise Fault("this list is longer than the limit of 1,000,000 items")
+    return found
+
+
+def text_of(value: Any) -> str:
+    """As PRINT shows it."""
+    if type(value) in (Array, list):
+        return " ".join(map(text_of, flattened([value])))
+    if type(value) is bool:
+        return str(value).upper()
+    return "NIL" if value is None else f"{value + 0.0:.6g}" if type(value) is float else str(value)
+
+
+def described(value: Any) -> str:
+    if type(value) in (Array, list):
+        return "an array" if type(value) is Array else "a list"
+    if isinstance(value, Named):
+        return f"the {type(value).__name__.lower()} {value}"
+    return f'"{value[:40]}"' if type(value) is str else text_of(value)
+
+
+def number(value: Any, what: str) -> Any:
+    if type(value) is float or type(value) is int:
+        return value
+    raise Fault(f"{what} must be a number, not {described(value)}")
+
+
+def whole(value: Any, what: str, least: float = -math.inf) -> int:
+    if type(value) is not int and not (type(value) is float and value.is_integer()):
+        raise Fault(f"{what} must be a whole number, not {described(value)}")
+    if value < least:
+        raise Fault(f"{what} must be at least {least}, not {described(value)}")
+    return int(value)
+
+
+def truth(value: Any) -> bool:
+    if type(value) is not bool:
+        raise Fault(f"TRUE or FALSE is needed here, not {described(value)}")
+    return value
+
+
+def of_kind(value: Any, kind: type, what: str) -> Any:
+    if type(value) is not kind:
+        raise Fault(f"{what} must be a {kind.__name__.lower()}, not {described(value)}")
+    return value
+
+
+def converted(value: Any, type_: str, name: str) -> Any:
+    """The value as a variable of that type stores it. A real loses its fraction in an INTEGER."""
+    kind = type(value)
+    if kind is int or kind is float:
+        if type_ == "REAL":
+            return float(value)
+        if type_ == "INTEGER":
+            if abs(value) > LARGEST_INTEGER:
+                raise Fault(f"{value:.6g} is too large for the INTEGER {name}")
+            return int(value)
+    elif type_ in DEFAULTS:
+        if kind is type(DEFAULTS[type_]):
+            return value
+    elif not type_.startswith("REF "):
+        raise Fault(f"{name} is a {type_}, which cannot be assigned: use a REF {type_}")
+    elif value is None or kind is KINDS[type_[4:]]:
+        return value
+    raise Fault(f"{name} is declared {type_}, so it cannot hold {described(value)}")
+
+
+def fill(array: Array, value: Any, type_: str) -> None:
+    """Give every item the one value, or each its own from a list."""
+    values = [converted(item, type_, array.name) for item in flattened([value])]
+    if len(values) not in (1, len(array.items)):
+        raise Fault(f"{array.name} has {len(array.items)} items, but this list has {len(values)}")
+    array.items[:] = values * (len(array.items) // len(values))

@@ -1,0 +1,116 @@
+"""The results of one solver: the standard table, and the same as Python values."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any
+
+from course._core.display import Table
+from course._core.errors import CourseError
+from course.simulation.estimates import Estimate
+
+Key = str | tuple[str, str]
+
+_COLUMNS = {
+    "SERVICE": "mean_service",
+    "BUSY PCT": "utilization",
+    "CUST NB": "mean_in_system",
+    "RESPONSE": "mean_response",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """The results of a station, or of one class there. Times are for one visit."""
+
+    mean_service: float
+    utilization: float
+    mean_in_system: float
+    mean_response: float
+    throughput: float
+    departures: int | None
+    """None after SOLVE."""
+    _chance: Callable[[int], float] = field(repr=False, compare=False)
+    _margins: dict[str, float] = field(default_factory=dict, repr=False)
+    _reliable: bool = field(default=True, repr=False)
+
+    def chance_of(self, n: int) -> float:
+        """The share of time for which n customers are present."""
+        return self._chance(n)
+
+    def estimate(self, measure: str) -> Estimate:
+        """One of the measures by its name, with its 95% interval."""
+        if measure not in self._margins:
+            raise CourseError(
+                f"There is no interval for {measure!r}: it takes SIMUL with ACCURACY, and one of "
+                f"{', '.join(_COLUMNS.values())} and throughput"
+            )
+        value, margin = getattr(self, measure), self._margins[measure]
+        return Estimate(value, (value - margin, value + margin), self._reliable)
+
+
+class Report(Mapping[Key, Row]):
+    """`report["CPU"]` is a station's `Row`, and `report["CPU", "BATCH"]` that of a class there."""
+
+    def __init__(
+        self,
+        title: str,
+        rows: dict[Key, Row],
+        shown: list[Key],
+        marginals: dict[str, list[float]],
+        notes: list[str],
+    ) -> None:
+        self._title, self._rows, self._shown = title, rows, shown
+        self._marginals, self._notes = marginals, notes
+
+    def __getitem__(self, key: Key) -> Row:
+        if key in self._rows:
+            return self._rows[key]
+        for known, row in self._rows.items():
+            if str(known).upper() == str(key).upper():
+                return row
+        raise KeyError(f"{key!r} is not one of {[k for k in self._rows if isinstance(k, str)]}")
+
+    def __iter__(self) -> Iterator[Key]:
+        return iter(self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _tables(self) -> Iterator[Table]:
+        simulated = any(row.departures is not None for row in self._rows.values())
+        lines: list[list[Any]] = []
+        for key in self._shown:
+            row = self._rows[key]
+            last = str(row.departures) if simulated else _figure(row.throughput)
+            figures = [_figure(getattr(row, name)) for name in _COLUMNS.values()]
+            lines.append([key if isinstance(key, str) else f"  ({key[1]})", *figures, last])
+            if row._margins:
+                lines.append(["  +/-", *(_figure(row._margins[n]) for n in _COLUMNS.values()), ""])
+        header = ["NAME", *_COLUMNS, "SERV NB" if simulated else "THRUPUT"]
+        yield Table(lines, header, title=self._title)
+        if self._marginals:
+            columns = [list(map(_figure, chances)) for chances in self._marginals.values()]
+            rows = [
+                [n, *(column[n] if n < len(column) else "" for column in columns)]
+                for n in range(max(map(len, columns)))
+            ]
+            yield Table(rows, ["n", *self._marginals], title="Share of time with n customers")
+
+    def __repr__(self) -> str:
+        return "\n".join(["\n\n".join(map(repr, self._tables())), *self._notes])
+
+    def _repr_html_(self) -> str:
+        tables = "".join(table._repr_html_() for table in self._tables())
+        return tables.replace(">  ", ">&emsp;") + "".join(
+            f"<p>{escape(n)}</p>" for n in self._notes
+        )
+
+
+def _figure(value: float) -> str:
+    """Four significant digits, with the zeros that say so.
+
+    >>> [_figure(x) for x in (1, 0.05, 1234.5, 0)]
+    ['1.000', '0.05000', '1234', '0.000']
+    """
+    return f"{value:#.4g}".removesuffix(".")

@@ -1,0 +1,111 @@
+"""The sections of a program, each as a list of things to do in order."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from course.qnap.declarations import Declarations
+from course.qnap.errors import OUTSIDE, Fault, fail, outside
+from course.qnap.expressions import located, word_of
+from course.qnap.machine import Evaluate, Frame
+from course.qnap.model import Setting
+from course.qnap.objects import OUT, Class, Queue, of_kind, whole
+from course.qnap.parser import Node
+
+_WORDS = {
+    "TYPE": ("SOURCE", "SERVER", "SEMAPHORE", "RESOURCE", "SINGLE", "MULTIPLE", "INFINITE"),
+    "SCHED": ("FIFO", "LIFO", "PRIOR", "PREEMPT", "PS"),
+    "OPTION": ("TRACE", "NTRACE", "RESULT", "NRESULT"),
+}
+_BY_CLASS = ("SERVICE", "TRANSIT", "INIT", "PRIOR")
+_OF_STATION = ("NAME", "TYPE", "SCHED", "CAPACITY", *_BY_CLASS)
+_OF_CONTROL = ("TMAX", "TSTART", "OPTION", "ACCURACY", "MARGINAL", "CLASS", "RANDOM")
+_SINGLE = ("INIT", "PRIOR", "CAPACITY", "TMAX", "TSTART", "RANDOM")
+
+
+class Sections(Declarations):
+    def program(self, tree: Node) -> list[tuple[Node, Evaluate]]:
+        """All of it is read before any of it runs, so a typing error costs no simulation."""
+        return [(node, act) for node in tree.children for act in getattr(self, node.data)(node)]
+
+    def exec(self, section: Node) -> Iterator[Evaluate]:
+        for node in section.children:
+            yield partial(_to_its_end, self.statement(node))
+
+    def station(self, section: Node) -> Iterator[Evaluate]:
+        queues: list[Queue] = []
+
+        def choose(named: Evaluate, frame: Frame) -> None:
+            queues[:] = [of_kind(queue, Queue, "NAME") for queue in named(frame)]
+            if OUT in queues:
+                raise Fault("OUT is the way out of the network, and cannot be described")
+
+        def record(name: str, classes: Evaluate | None, setting: Setting, frame: Frame) -> None:
+            what = f"what stands in brackets after {name}"
+            for key in [of_kind(k, Class, what) for k in classes(frame)] if classes else [None]:
+                for queue in queues:
+                    queue.parameters.setdefault(name, {})[key] = setting
+
+        for place, node in enumerate(section.children):
+            *_, classes, body = node.children
+            name = "SERVICE" if node.data == "service" else _one_of(node.children[0], _OF_STATION)
+            if place == 0 and name != "NAME":
+                fail(node, "a /STATION/ starts with its NAME")
+            if classes and name not in _BY_CLASS:
+                fail(classes, f"{name} is the same for every class")
+            if name == "NAME":
+                yield located(body, partial(choose, self.flat(body)))
+                continue
+            which = self.flat(classes) if classes else None
+            setting = self._setting(name, node, body)
+            yield located(node, partial(record, name, which, setting))
+
+    def control(self, section: Node) -> Iterator[Evaluate]:
+        def record(name: str, setting: Setting, frame: Frame) -> None:
+            machine = self.machine
+            machine.control[name] = setting
+            if name == "RANDOM":
+                machine.choose_stream(whole(setting.evaluate(frame), "RANDOM"))
+            for word in setting.evaluate(frame) if name == "OPTION" else ():
+                machine.options -= {word.removeprefix("N"), f"N{word}"}
+                machine.options.add(word)
+
+        for node in section.children:
+            token, classes, body = node.children
+            if classes:
+                fail(classes, f"{token} takes no brackets")
+            name = _one_of(token, _OF_CONTROL)
+            setting = self._setting(name, node, body)
+            yield located(node, partial(record, name, setting))
+
+    def _setting(self, name: str, node: Node, body: Node) -> Setting:
+        if name == "SERVICE":
+            return Setting(node, self.statement(body))
+        if name in _WORDS:
+            words = dict(self._word(name, item) for item in body.children)
+            return Setting(node, lambda frame: {word: n and n(frame) for word, n in words.items()})
+        if name not in _SINGLE:
+            return Setting(node, self.flat(body))
+        if len(body.children) > 1:
+            fail(body.children[1], f"{name} takes one number. A decimal point is written as in 0.5")
+        return Setting(node, self.value(body.children[0]))
+
+    def _word(self, name: str, item: Node) -> tuple[str, Evaluate | None]:
+        word = _one_of(word_of(item).replace("INFINITY", "INFINITE"), _WORDS[name], item)
+        count = self.values(item.children[1]) if item.data == "call" else []
+        if len(count) != (word == "MULTIPLE"):
+            fail(item, "write MULTIPLE(n)" if word == "MULTIPLE" else f"{word} takes no number")
+        return word, count[0] if count else None
+
+
+def _to_its_end(statement: Evaluate, frame: Frame) -> None:
+    """Outside a service nothing can make a statement wait."""
+    list(statement(frame))
+
+
+def _one_of(word: Any, known: tuple[str, ...], at: Node = None) -> str:
+    for name in known:
+        if name[:8] == word[:8].upper():
+            return name
+    choose = f"{word[:40] or 'this'} is not one of {', '.join(known)}"
+    fail(at or word, outside(word.upper()) if word.upper() in OUTSIDE else choose)

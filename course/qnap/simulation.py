@@ -1,0 +1,213 @@
+"""SIMUL. Each customer's SERVICE is a paused Python generator, which the calendar sets going."""
+
+import itertools
+from collections import deque
+from collections.abc import Iterator
+from typing import Any
+
+from course.qnap import stations
+from course.qnap.errors import Fault, QnapError, fail
+from course.qnap.machine import MOST_CUSTOMERS, Frame, Machine
+from course.qnap.meters import Meter
+from course.qnap.model import Setting, describe, routes_of, service_of
+from course.qnap.objects import OUT, Class, Customer, Flag, Queue, whole
+from course.simulation.calendar import Calendar
+
+MOST_TRACED = 2_000
+
+_LOOK_EVERY = 100_000
+"""Events between two checks that the run can reach its end within the limit."""
+
+
+class Simulation:
+    def __init__(self, machine: Machine, start: float, end: float) -> None:
+        self.machine, self.calendar = machine, Calendar()
+        self.start, self.end = start, end
+        self.idle_since: float | None = None
+        """When the last event ran, if the calendar was empty before the end."""
+        self._numbers = itertools.count(1)
+        self._ready: deque[Customer] = deque()
+        self._present = self._slices = self._events = 0
+        self._to_trace = MOST_TRACED if "TRACE" in machine.options else 0
+        self._descriptions = {queue: describe(machine, queue) for queue in machine.queues}
+        for queue, description in self._descriptions.items():
+            queue.station = stations.build(self, queue, description)
+        for flag in machine.flags:
+            flag.is_set, flag.waiting = flag.starts_set, []
+
+    def run(self, slices: int) -> None:
+        for queue, description in self._descriptions.items():
+            sources = {None: int(description.servers)} if description.kind == "SOURCE" else {}
+            for klass, count in (sources or description.initial).items():
+                for _ in range(count):
+                    self._admit(self.new_customer(klass), queue, None)
+        self._run_ready()
+        if self.start:
+            self._advance(self.start, keep=False)
+        for done in range(1, slices):
+            self._advance(self.start + (self.end - self.start) * done / slices, keep=True)
+        self._advance(self.end, keep=True)
+
+    def _advance(self, until: float, *, keep: bool) -> None:
+        calendar = self.calendar
+        while calendar.next_time <= until:
+            calendar.step()
+        if self.idle_since is None and calendar.next_time == float("inf"):
+            self.idle_since = calendar.now
+        calendar.run(until)
+        self._slices += keep
+        for queue in self._descriptions:
+            station = queue.station
+            for customer in station.serving:
+                station.credit(customer)
+            for meter in (station.everyone, *station.meters.values()):
+                meter.close_slice(until, keep=keep)
+
+    def new_customer(self, klass: Class | None, father: Customer | None = None) -> Customer:
+        return Customer(next(self._numbers), klass, father.priority if father else 0, father)
+
+    def new_meter(self) -> Meter:
+        """For a class that comes to a station for the first time."""
+        now = self.calendar.now
+        return Meter(now, self._slices, max(now - self.start, 0.0))
+
+    def pool(self, queue: Queue) -> stations.Resource:
+        if not isinstance(queue.station, stations.Resource):
+            raise Fault(f"{queue} needs TYPE = SEMAPHORE or TYPE = RESOURCE for P and V")
+        return queue.station
+
+    def move(
+        self, customer: Customer, queue: Queue, klass: Class | None, priority: int | None = None
+    ) -> None:
+        origin = customer.station
+        if customer.gone:
+            raise Fault(f"{customer} has left the network, and cannot be moved")
+        if isinstance(origin, stations.Resource):
+            raise Fault(f"this is a request for {origin.queue}: its FATHER is the customer")
+        if isinstance(queue.station, stations.Resource):
+            raise Fault(f"{queue} is a {queue.station.kind}: use P({queue}), not TRANSIT")
+        if queue is not OUT and queue.station.kind == "SOURCE":
+            raise Fault(f"{queue} is a SOURCE, so nobody can be sent to it")
+        if origin:
+            self._take_out(customer)
+        customer.klass = klass
+        if queue is OUT:
+            self._dismiss(customer, "leaves")
+        elif queue.station.everyone.level >= queue.station.capacity:
+            queue.station.refused += self.calendar.now >= self.start
+            self._dismiss(customer, f"is lost: {queue} is full")
+        else:
+            self._admit(customer, queue, priority)
+        if origin and origin.kind == "SOURCE":
+            self._admit(self.new_customer(None), origin.queue, None)
+
+    def _take_out(self, customer: Customer) -> None:
+        blocker, customer.blocked_on = customer.blocked_on, None
+        if isinstance(blocker, Flag):
+            blocker.waiting.remove(customer)
+        elif blocker:
+            blocker.station.leave(blocker)
+        customer.station.leave(customer)
+        self._present -= 1
+
+    def _dismiss(self, customer: Customer, how: str) -> None:
+        if customer.held:
+            kept = customer.held[0].station.queue
+            raise Fault(f"{customer} {how}, and still holds the RESOURCE {kept}: a V is missing")
+        # Its father is let go, or a long line of ancestors could never be freed.
+        customer.gone, customer.father = True, None
+        self.trace(customer, how)
+
+    def _admit(self, customer: Customer, queue: Queue, priority: int | None) -> None:
+        self._present += 1
+        if self._present > MOST_CUSTOMERS:
+            longest = max(self._descriptions, key=lambda queue: queue.station.everyone.level)
+            raise Fault(
+                f"the network holds more than the limit of {MOST_CUSTOMERS:,} customers, and "
+                f"{longest} has the most: it is overloaded, or nobody moves them on"
+            )
+        if priority is None:
+            self.give_priority(customer, queue)
+        else:
+            customer.priority = priority
+        if service := service_of(queue, customer.klass):
+            customer.process = self._visit(Frame(customer, queue), service)
+        self.trace(customer, "enters", queue)
+        queue.station.enter(customer)
+
+    def give_priority(self, customer: Customer, queue: Queue) -> None:
+        if setting := queue.parameter("PRIOR", customer.klass):
+            customer.priority = setting.read(Frame(customer, queue), lambda x: whole(x, "PRIOR"))
+
+    def _visit(self, frame: Frame, service: Setting) -> Iterator[Any]:
+        assert frame.customer
+        self.machine.step(service.at, 4)
+        self.trace(frame.customer, "starts service at", frame.queue)
+        yield from service.evaluate(frame)
+        routes = routes_of(frame, service)
+        left = self.machine.random.random() if len(routes) > 1 else 0
+        for queue, klass, chance in routes:  # noqa: B007
+            if (left := left - chance) < 0:
+                break
+        try:
+            self.move(frame.customer, queue, klass)
+        except Fault as fault:
+            fail(service.at, fault)
+
+    def block(self, customer: Customer, on: Flag | Customer, name: object) -> None:
+        customer.blocked_on = on
+        self.trace(customer, "waits for", name)
+
+    def wake(self, customer: Customer) -> None:
+        customer.blocked_on = None
+        self.trace(customer, "goes on")
+        self.resume(customer)
+
+    def resume(self, customer: Customer) -> None:
+        """It has got a server, or is no longer blocked. It runs when the present one pauses."""
+        self._ready.append(customer)
+
+    def delay_ends(self, customer: Customer) -> None:
+        customer.timer = None
+        self._events += 1
+        self.machine.events += 1
+        if self._events % _LOOK_EVERY == 0 or self.machine.events > self.machine.max_events:
+            self._check_progress()
+        self._ready.append(customer)
+        self._run_ready()
+
+    def _check_progress(self) -> None:
+        most, now = self.machine.max_events, self.calendar.now
+        hopeless = self._events >= 5 * _LOOK_EVERY and self._events * self.end > 20 * most * now
+        if self.machine.events > most or hopeless:
+            raise Fault(
+                f"{self._events:,} events have only reached time {now:g} of TMAX = {self.end:g}, "
+                f"and a program's limit is {most:,}: shorten the run, or raise the limit"
+            )
+
+    def _run_ready(self) -> None:
+        while self._ready:
+            customer = self._ready.popleft()
+            if not customer.has_server or customer.blocked_on or customer.timer:
+                continue
+            station, process = customer.station, customer.process
+            if customer.work is None and process:
+                try:
+                    work = next(process, None)
+                except QnapError as error:
+                    error.cause += f" (at time {self.calendar.now:g}, in {station.queue})"
+                    raise
+                if work is None:
+                    continue
+                customer.work = work
+            # What it did just now may have brought in a customer who pre-empted it.
+            if customer.has_server and customer.work is not None:
+                work, customer.work = customer.work, None
+                station.start_timer(customer, work)
+
+    def trace(self, customer: Customer, does: str, place: object = "") -> None:
+        if self._to_trace:
+            self._to_trace -= 1
+            self.machine.write(f"{self.calendar.now:10.4f}  {customer} {does} {place}".rstrip())
+            if not self._to_trace:
+                self.machine.write(f"The trace stops here, after {MOST_TRACED:,} lines.")

@@ -1,0 +1,131 @@
+"""SIMUL and SOLVE as statements: read /CONTROL/, get the results, and report them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from course.qnap import product_form
+from course.qnap.errors import Fault
+from course.qnap.machine import MOST_SOLVER_CALLS, Frame, Machine
+from course.qnap.meters import row_of
+from course.qnap.objects import OUT, Queue, number, of_kind, whole
+from course.qnap.report import Key, Report, Row
+from course.qnap.simulation import Simulation
+from course.simulation.estimates import SLICES
+
+MOST_ROWS = 20_000
+"""Queues times classes."""
+LONGEST_MARGINAL = 1_000
+
+
+def simul(machine: Machine) -> tuple[()]:
+    _may_start(machine)
+    end = _control(machine, "TMAX", lambda value: _time(value, "TMAX"), 0)
+    start = _control(machine, "TSTART", lambda value: _time(value, "TSTART"), 0)
+    if end <= start:
+        raise Fault(
+            f"SIMUL needs a TMAX above {f'TSTART = {start:g}' if start else 0} in /CONTROL/"
+        )
+    if (stream := _control(machine, "RANDOM", lambda x: whole(x, "RANDOM"), None)) is not None:
+        machine.choose_stream(stream)
+    accurate = _control(machine, "ACCURACY", _queues, {})
+    simulation = machine.simulation = Simulation(machine, start, end)
+    try:
+        simulation.run(SLICES if accurate else 1)
+    finally:
+        machine.simulation, machine.ended_at = None, simulation.calendar.now
+    rows: dict[Key, Row] = {}
+    for queue in machine.queues:
+        station = queue.station
+        parts: dict[Key, Any] = {
+            queue.name: (list(station.meters.values()), station.everyone.spent)
+        }
+        for klass in machine.classes:
+            meter = station.meters.get(klass)
+            parts[queue.name, klass.name] = (
+                ([meter], meter.spent) if meter else ([], {0: end - start})
+            )
+        for key, (meters, spent) in parts.items():
+            row = row_of(meters, spent, end - start, station.servers)
+            rows[key] = row if queue in accurate else replace(row, _margins={}, _reliable=True)
+    title = f"Simulation from time {start:g} to {end:g}"
+    return _report(machine, title, rows, list(_notes(simulation, rows)))
+
+
+def solve(machine: Machine) -> tuple[()]:
+    _may_start(machine)
+    return _report(machine, "Exact solution, by product form", product_form.solve(machine), [])
+
+
+def _may_start(machine: Machine) -> None:
+    if machine.simulation or machine.delays is not None:
+        raise Fault("a solver can be started only from /EXEC/")
+    if len(machine.reports) >= MOST_SOLVER_CALLS:
+        raise Fault(f"solvers have run {MOST_SOLVER_CALLS:,} times, which is the limit")
+    if len(machine.queues) * len(machine.classes) > MOST_ROWS:
+        raise Fault(f"the limit is {MOST_ROWS:,} queues times classes")
+    if not any(queue.parameters for queue in machine.queues):
+        raise Fault("there is no /STATION/ before this solver")
+
+
+def _notes(simulation: Simulation, rows: dict[Key, Row]) -> Iterator[str]:
+    stations = [queue.station for queue in simulation.machine.queues]
+    for station in stations:
+        name, present = station.queue.name, station.everyone.level
+        if station.refused:
+            yield f"{name} was full for {station.refused:,} customers, who were lost."
+        if present > max(50, 1.5 * rows[name].mean_in_system) and present > 0.02 * station.entered:
+            yield f"{name} ends with {present:,} customers: it may be overloaded."
+    if short := [key for key, row in rows.items() if isinstance(key, str) and not row._reliable]:
+        yield f"The run is too short to trust the intervals of {', '.join(short[:10])}."
+    if simulation.idle_since is not None:
+        blocked = [s.queue.name for s in stations if any(c.blocked_on for c in s.serving)]
+        why = f": customers are blocked for ever in {', '.join(blocked[:10])}" if blocked else ""
+        yield f"Nothing happens after time {simulation.idle_since:g}{why}."
+
+
+def _report(machine: Machine, title: str, rows: dict[Key, Row], notes: list[str]) -> tuple[()]:
+    by_class = _control(machine, "CLASS", _queues, {})
+    shown: list[Key] = []
+    for queue in machine.queues:
+        if queue.parameters or rows[queue.name].throughput or rows[queue.name].mean_in_system:
+            keys = [(queue.name, klass.name) for klass in machine.classes if queue in by_class]
+            shown += [
+                queue.name,
+                *(k for k in keys if rows[k].throughput or rows[k].mean_in_system),
+            ]
+    marginals = {
+        queue.name: [rows[queue.name].chance_of(n) for n in range(top + 1)]
+        for queue, top in _control(machine, "MARGINAL", _queues, {}).items()
+    }
+    machine.reports.append(report := Report(title, rows, shown, marginals, notes))
+    if "NRESULT" not in machine.options:
+        machine.emit(report)
+    else:
+        for note in notes:
+            machine.write(note)
+    return ()
+
+
+def _control(machine: Machine, name: str, check: Callable[[Any], Any], default: Any) -> Any:
+    setting = machine.control.get(name)
+    return setting.read(Frame(), check) if setting else default
+
+
+def _time(value: Any, name: str) -> float:
+    if not 0 <= number(value, name) < 1e100:
+        raise Fault(f"{name} is {value:g}, but must be a time from 0 up")
+    return float(value)
+
+
+def _queues(values: list[Any]) -> dict[Queue, int]:
+    """Each queue of a list, with the number that follows it or its group; 5 if none does."""
+    found, top = {}, 5
+    for value in reversed(values):
+        if type(value) in (int, float):
+            top = whole(value, "this number", least=0)
+            if top > LONGEST_MARGINAL:
+                raise Fault(f"MARGINAL goes up to {LONGEST_MARGINAL:,} at most")
+        elif value is not None and value is not OUT:
+            found[of_kind(value, Queue, "each item")] = top
+    return dict(reversed(found.items()))
