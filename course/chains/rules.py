@@ -17,6 +17,10 @@ MAX_STATES = 500_000
 _DENSE_STATES = 400
 
 
+class TooManyStates(ModelError):
+    """A rule reaches more states than it may."""
+
+
 def explore(rule: Rule, start: Hashable, max_states: int, noun: str) -> tuple[Matrix, list[Any]]:
     """The weights between the states that can be reached from `start`, and those states."""
     if not callable(rule):
@@ -47,7 +51,7 @@ def explore(rule: Rule, start: Hashable, max_states: int, noun: str) -> tuple[Ma
                 raise unhashable(error) from None
             if column == len(states):
                 if column == max_states:
-                    raise ModelError(
+                    raise TooManyStates(
                         f"The rule reaches more than {max_states:,} states, such as "
                         f"{following!r:.60}: bound the state (a capacity, say) or raise max_states"
                     )
