@@ -16,6 +16,10 @@ myst_heading_anchors = 3
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 default_role = "code"
+toc_object_entries_show_parents = "hide"
+smartquotes = False
+# A %%qnap cell is not Python, and is shown as well as the Python lexer can.
+suppress_warnings = ["misc.highlighting_failure"]
 
 html_theme = "sphinx_book_theme"
 html_show_copyright = False

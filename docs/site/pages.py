@@ -5,6 +5,8 @@ import inspect
 from pathlib import Path
 from typing import Any
 
+import nbformat
+
 # For each page of the reference: its title, where its names are imported from, and its modules.
 REFERENCE = {
     "Chains": ("course", ["chains"]),
@@ -21,9 +23,15 @@ REFERENCE = {
 
 
 def contents(source: Path) -> str:
+    def entry(path: Path) -> str:
+        name = path.relative_to(source).with_suffix("").as_posix()
+        if path.parent.name != "notebooks":
+            return name
+        return f"{_short_title(nbformat.read(path, as_version=4))} <{name}>"
+
     def tree(caption: str, *patterns: str) -> str:
         found = [path for pattern in patterns for path in sorted(source.glob(pattern))]
-        names = "\n".join(path.relative_to(source).with_suffix("").as_posix() for path in found)
+        names = "\n".join(map(entry, found))
         return f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{names}\n```\n"
 
     return (
@@ -40,9 +48,12 @@ def formula_sheet(lessons: dict[str, Any]) -> str:
     for name, notebook in lessons.items():
         prose = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
         if table := prose.partition("## Formulas\n")[2].partition("\n## ")[0]:
-            title = prose.partition("\n")[0].removeprefix("# ").partition(":")[0]
-            parts += [f"## [{title}](notebooks/{name})", table.strip()]
+            parts += [f"## [{_short_title(notebook)}](notebooks/{name})", table.strip()]
     return "\n\n".join(parts) + "\n"
+
+
+def _short_title(notebook: Any) -> str:
+    return notebook.cells[0].source.partition("\n")[0].removeprefix("# ").partition(":")[0]
 
 
 def reference() -> dict[str, str]:
