@@ -118,7 +118,7 @@ class Response(ContinuousLaw):
         return self._wait.var() + 1 / self._mu / self._mu
 
     def _draw(self, size: Size, rng: "np.random.Generator") -> ArrayLike:
-        return self._wait._draw(size, rng) + rng.exponential(1 / self._mu, size)
+        return np.add(self._wait._draw(size, rng), rng.exponential(1 / self._mu, size))
 
 
 def poisson(k: Any, mean: Any) -> Array:

@@ -12,7 +12,7 @@ from course._core.checks import Array, Seed
 from course._core.errors import ModelError
 from course.queues import ClosedNetwork, OpenNetwork
 from course.queues.measures import require_stable
-from course.queues.stations import Network, open_flows
+from course.queues.stations import Network
 from course.simulation.estimates import SLICES
 from course.simulation.events import Events, Reroute
 from course.simulation.fifo import FifoNetwork, LoneQueue
@@ -45,8 +45,8 @@ def simulate(
 
     The run stops at the time `until`, or when `customers` have arrived. With a closed population,
     every visit counts as a customer. The first share of the run, `warmup`, is thrown away, and the
-    rest is cut into 16 batches. If these are too short to be independent, the estimates are marked
-    unreliable, and there is a `ShortRunWarning` unless `warn` is False.
+    rest is cut into 16 batches. If the load or the run itself shows these to be too short, the
+    estimates are marked unreliable, and there is a `ShortRunWarning` unless `warn` is False.
 
     To go where the formulas cannot, replace the model's assumptions:
 
@@ -61,7 +61,7 @@ def simulate(
 
     >>> from course import Queue
     >>> simulate(Queue(1, 2), customers=100_000, seed=2).mean_response
-    1.021 (0.9976 to 1.046)
+    1.021 (0.9973 to 1.046)
     """
     layout = layout_of(model)
     if not layout.sources and not layout.population:
@@ -80,7 +80,7 @@ def simulate(
     stops = _stops(model, layout, customers, until, np.linspace(warmup, 1, SLICES + 1))
 
     key = int(checks.generator(seed).integers(2**63, dtype=np.int64))
-    result = Simulation(model, layout, *_run(_engine(layout, key, reroute), stops))
+    result = Simulation(model, layout, *_run(_engine(layout, key, reroute), stops), bool(reroute))
     if warn and result.warning:
         warnings.warn(result.warning, ShortRunWarning, stacklevel=2)
     return result
@@ -118,7 +118,7 @@ def _stops(
     if layout.population:
         pace = float(np.sum(model.throughput / np.maximum(1 - model.p_block, 1e-300)))
     else:
-        pace = float(_flows(layout).sum())
+        pace = float(layout.flows().sum())
     if customers is not None:
         customers = checks.whole(customers, "customers", least=1, most=MAX_VISITS)
         visits = customers if layout.population else customers * (pace / outside)
@@ -136,21 +136,12 @@ def _stops(
     return stops
 
 
-def _flows(layout: Layout) -> Array:
-    """The rate at which customers from outside reach each node."""
-    nodes = range(len(layout.services))
-    rates = [1 / layout.sources[k].mean if k in layout.sources else 0 for k in nodes]
-    return open_flows(np.array(rates), layout.routing, [f"station {k}" for k in nodes])
-
-
 def _require_stable(layout: Layout) -> None:
-    work = _flows(layout) * [times.mean for times in layout.services]
-    for i, load in enumerate(work.reshape(-1, len(layout.stations)).sum(axis=0)):
-        station = layout.stations[i]
+    for i, (station, load) in enumerate(zip(layout.stations, layout.loads())):
         if station.capacity is None:
             where = f" at station {i}" if len(layout.stations) > 1 else ""
             require_stable(
-                load / (station.speeds[-1] if station.speeds else station.servers),
+                load,
                 f"check the means of the laws given to simulate{where} (SciPy's scale is a mean)",
             )
 

@@ -49,7 +49,8 @@ class LoneQueue:
         """Work out the waits of all who have come since the last time, and book them."""
         n, self._begun = self._begun, 0
         while len(self._services) < n:
-            self._services = np.append(self._services, next(self._work))
+            more = next(self._work)
+            self._services = np.append(self._services, more) if len(self._services) else more
         arrival, self._arrivals = self._arrivals[:n], self._arrivals[n:]
         service, self._services = self._services[:n], self._services[n:]
         self._ledger.enter(None, arrival, self._counter.waits(arrival, service), service, self.now)

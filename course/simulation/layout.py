@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,7 +11,6 @@ import numpy as np
 from course._core.checks import Array
 from course._core.errors import ModelError
 from course.arrivals.markovian import MAP
-from course.arrivals.stream import batch_sizes
 from course.queues import (
     GM1,
     MG1,
@@ -24,19 +23,20 @@ from course.queues import (
     SlottedQueue,
 )
 from course.queues.durations import mean_time, second_moment
+from course.queues.stations import open_flows
 
 Rng: TypeAlias = "np.random.Generator"
 OUT = -1
-BLOCK = 2**14
+BLOCK = 2**15
 
 
 @dataclass(frozen=True)
 class Times:
-    """An endless random sequence of times, in blocks, and its mean."""
+    """An endless random sequence of times, in blocks, with their mean and variability c²."""
 
     blocks: Callable[[Rng], Iterator[Array]]
     mean: float
-    finite_variance: bool = True
+    scv: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -88,21 +88,40 @@ class Layout:
             for block in self.work(node, key)
         )
 
+    def flows(self) -> Array:
+        """The rate at which customers from outside reach each node, if none is lost or rerouted."""
+        nodes = range(len(self.services))
+        rates = [1 / self.sources[k].mean if k in self.sources else 0 for k in nodes]
+        return open_flows(np.array(rates), self.routing, [f"station {k}" for k in nodes])
+
+    def by_station(self, values: Array) -> Array:
+        """Sums over the classes of a value for each node."""
+        return values.reshape(-1, len(self.stations)).sum(axis=0)
+
+    def loads(self) -> Array:
+        """The load that those flows put on each station, as a share of what it can do."""
+        work = self.by_station(self.flows() * [times.mean for times in self.services])
+        return work / [s.speeds[-1] if s.speeds else s.servers for s in self.stations]
+
     def counted(self) -> list[bool]:
         """The nodes at which every arrival counts as a customer: none, in an open model."""
         shown = np.isin(np.arange(len(self.services)), self.shown)
         return (shown & bool(self.population)).tolist()
 
 
-def independent(draw: Callable[[Rng, int], Array], mean: float, finite: bool = True) -> Times:
+def independent(draw: Callable[[Rng, int], Array], mean: float, scv: float = 1.0) -> Times:
     """Times that `draw(rng, n)` gives n at a time."""
-    return Times(lambda rng: (draw(rng, min(n, BLOCK)) for n in batch_sizes()), mean, finite)
+    return Times(
+        lambda rng: (draw(rng, n) for n in chain([2**10, 2**12, 2**13], repeat(BLOCK))),
+        mean,
+        scv,
+    )
 
 
 def exponential(rate: float) -> Times:
     """Exponential times; a rate of 0 marks a node that no one visits."""
     mean = 1 / rate if rate else 0.0
-    return independent(lambda rng, n: rng.exponential(mean, n), mean)
+    return independent(lambda rng, n: mean * rng.standard_exponential(n), mean)
 
 
 def times_of(law: Any, name: str) -> Times:
@@ -112,7 +131,7 @@ def times_of(law: Any, name: str) -> Times:
     def draw(rng: Rng, n: int) -> Array:
         return np.asarray(law.rvs(size=n, random_state=rng), dtype=float)
 
-    return independent(draw, mean, second_moment(law) < math.inf)
+    return independent(draw, mean, second_moment(law) / mean**2 - 1)
 
 
 def layout_of(model: Any) -> Layout:
@@ -184,7 +203,7 @@ def _slotted(model: SlottedQueue) -> Layout:
         between[np.cumsum(sizes) - sizes] = rng.geometric(some, batches)
         return between
 
-    slots = independent(lambda rng, n: rng.geometric(p, n).astype(float), 1 / p)
+    slots = independent(lambda rng, n: rng.geometric(p, n).astype(float), 1 / p, 1 - p)
     arrivals = independent(gaps, 1 / offered if offered else 0)
     return _single(Station(capacity=model.capacity), arrivals, slots)
 
@@ -197,7 +216,7 @@ def _map_gaps(process: Any) -> Times:
                 yield np.diff(arrivals, prepend=last)
                 last = arrivals[-1]
 
-    return Times(blocks, 1 / process.rate)
+    return Times(blocks, 1 / process.rate, process.scv)
 
 
 def _network(model: OpenNetwork | ClosedNetwork | BCMPNetwork) -> Layout:

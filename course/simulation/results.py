@@ -12,6 +12,9 @@ from course.queues.measures import MEASURES, Frozen, Measures
 from course.simulation.estimates import BATCHES, SLICES, Estimate, half_width, looks_independent
 from course.simulation.layout import Layout
 
+MEMORIES = 300
+"""A run must last this many times as long as the queue takes to forget its past."""
+
 _SHARES = ("utilization", "p_wait", "p_block")
 
 
@@ -35,7 +38,9 @@ class Simulation(Frozen):
     warning: str | None
     _model: Measures
 
-    def __init__(self, model: Measures, layout: Layout, times: Array, totals: Array) -> None:
+    def __init__(
+        self, model: Measures, layout: Layout, times: Array, totals: Array, rerouted: bool
+    ) -> None:
         """`totals[k]` are the running totals at `times[k]`, from the end of the warm-up on."""
         slices = np.diff(totals, axis=0)
         queue, busy, admitted, lost, delayed, served, waits, services = (
@@ -55,14 +60,17 @@ class Simulation(Frozen):
         }
         unused = np.equal(model.throughput, 0) & ~admitted.any(axis=0)
         settled = _settled(queue + busy, elapsed, admitted + lost) | unused
+        lacking = np.zeros(len(servers)) if rerouted else _shortfall(layout, times[-1] - times[0])
+        settled &= lacking[layout.shown] <= 1
         warning = None
-        if not all(law.finite_variance for law in [*layout.services, *layout.sources.values()]):
+        if any(law.scv == math.inf for law in [*layout.services, *layout.sources.values()]):
             settled &= False
             warning = "A law has infinite variance, so no length of run gives honest intervals"
         elif not settled.all():
+            factor = 10 ** math.ceil(math.log10(min(max(lacking.max(), 10), 1e18)))
             warning = (
                 "The run is too short for honest intervals, as the queue is slow to forget its "
-                "past or few customers came: try ten times as many customers"
+                f"past or few customers came: try one {factor:,} times as long"
             )
         for name, (top, bottom) in ratios.items():
             estimate = _ratio(top, bottom, name in _SHARES, getattr(model, name), settled)
@@ -88,6 +96,31 @@ class Simulation(Frozen):
         return Table(rows, title=title)
 
 
+def _shortfall(layout: Layout, duration: float) -> Array:
+    """How many times longer the run must be for each node, to judge by the load alone.
+
+    The run itself cannot settle this: of the runs that are too short, those that look calm are the
+    ones that missed the long queues. A queue forgets in about 2 (c_a² + c_s²) rho / (1 - rho)²
+    customers, or sooner if its room is limited.
+    """
+    flows = layout.flows()
+    means, scvs = np.transpose([(times.mean, min(times.scv, 1e30)) for times in layout.services])
+    rate, work = layout.by_station(flows), layout.by_station(flows * means)
+    busy = work > 0
+    spread = rate * layout.by_station(flows * means**2 * (1 + scvs)) / np.where(busy, work, 1) ** 2
+    arrival_scv = layout.sources[0].scv if len(flows) == len(layout.sources) == 1 else 1
+    rho, room = (
+        layout.loads(),
+        [
+            max(station.capacity - station.servers, 0) if station.capacity else math.inf
+            for station in layout.stations
+        ],
+    )
+    reach = np.minimum(1 / np.maximum(abs(1 - rho), 1e-15), np.divide(room, 3))
+    memory = 2 * (min(arrival_scv, 1e30) + spread - 1) * rho * reach**2
+    return np.resize(MEMORIES * memory / np.where(busy, rate * duration + 1e-30, 1), len(flows))
+
+
 def _settled(area: Array, elapsed: Array, arrivals: Array) -> Any:
     """Whether there were customers enough, and the number present forgot its past in a slice."""
     level = area.sum(axis=0) / np.maximum(elapsed.sum(axis=0), 1e-300)
@@ -100,8 +133,9 @@ def _ratio(top: Array, bottom: Array, share: bool, exact: Any, settled: Any) -> 
     """The ratio of two sums over slices, with an interval by batch means.
 
     A queue's estimates are skewed: a run that happens to miss the rare long queues gives both a low
-    mean and a narrow interval. So the interval is laid out on a logarithmic scale, or for a share
-    on that of the odds, where it also cannot leave the possible values.
+    mean and a narrow interval. So the half-width h is taken to grow in step with the true value,
+    which adds h² / value at the upper end. A share's interval is laid out on the scale of the
+    logarithm of its odds, and so stays between 0 and 1.
 
     `exact` serves only to tell what cannot happen from what did not happen to be seen.
     """
@@ -115,10 +149,11 @@ def _ratio(top: Array, bottom: Array, share: bool, exact: Any, settled: Any) -> 
         seen &= top < bottom * (1 - 1e-10)
     scale = value * (1 - value) if share else value
     stretch = half_width(top - value * bottom) / size / np.where(scale > 0, scale, 1)
-    factor = np.exp(np.minimum(stretch, 200))
-    low, high = value / factor, value * factor
     if share:
-        low, high = low / (low + 1 - value), high / (high + 1 - value)
+        odds = value * np.exp(np.multiply.outer([-1, 1], np.minimum(stretch, 200)))
+        low, high = odds / (odds + 1 - value)
+    else:
+        low, high = value * np.maximum(1 - stretch, 0), value * (1 + stretch + stretch**2)
     certain = (scale == 0) & ((exact == value) | (size == math.inf) & (settled > 0))
     unseen = (scale == 0) & ~certain
     low, high = np.where(unseen, 0.0, low), np.where(unseen, 1.0 if share else math.inf, high)

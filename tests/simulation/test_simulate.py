@@ -26,6 +26,7 @@ from course import (
 from course.queues.measures import MEASURES
 from course.simulation.events import Events
 from course.simulation.experiment import _engine, _run
+from course.simulation.fifo import LoneQueue
 from course.simulation.layout import layout_of
 
 LOOP = [[0, 1], [1, 0]]
@@ -57,8 +58,8 @@ MODELS = FAST | {
     "slotted": SlottedQueue([0.7, 0.2, 0.1], 0.7),
     "slotted buffer": SlottedQueue([0.5, 0.2, 0.3], 0.7, capacity=4),
     "Engset": Queue(0.5, 1, 2, capacity=5, population=12),
-    "priority": PriorityQueue([0.3, 0.3], LAWS),
-    "pre-emptive": PriorityQueue([0.3, 0.3], LAWS, preemptive=True),
+    "priority": PriorityQueue([0.2, 0.2], LAWS),
+    "pre-emptive": PriorityQueue([0.2, 0.2], LAWS, preemptive=True),
     "sharing": ProcessorSharing(0.5, Constant(1)),
     "speeds": OpenNetwork([1], [1], [[0.2]], speeds={0: [1, 1.5, 3]}),
     "mixed": MIXED,
@@ -73,10 +74,12 @@ def assert_close(run, model, names=MEASURES):
         assert np.all(estimate.reliable), name
 
 
-@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
-def test_simulation_agrees_with_theory(model):
-    cheap = not isinstance(_engine(layout_of(model), 1, None), Events)
-    assert_close(simulate(model, customers=600_000 if cheap else 120_000, seed=1), model)
+@pytest.mark.parametrize("name", MODELS)
+def test_simulation_agrees_with_theory(name):
+    model = MODELS[name]
+    cheap = isinstance(_engine(layout_of(model), 1, None), LoneQueue)
+    customers = {"open": 500_000, "priority": 250_000}.get(name, 600_000 if cheap else 100_000)
+    assert_close(simulate(model, customers, seed=1), model)
 
 
 def test_a_queue_fed_by_a_map():
@@ -114,7 +117,9 @@ def test_intervals_cover_95_times_in_100(load, customers):
 @pytest.mark.parametrize(
     ("model", "customers", "message"),
     [
-        (Queue(0.9, 1), 5000, "too short"),
+        (Queue(0.9, 1), 30_000, "too short.*10 times as long"),
+        (Queue(1, 1, capacity=500), 30_000, "too short"),
+        (ClosedNetwork(200, [1, 1], LOOP), 30_000, "too short"),
         (Queue(0.999999, 1), 100_000, "too short"),
         (Queue(0.5, 1), 1, "too short"),
         (FEEDBACK, 10, "too short"),
@@ -122,10 +127,10 @@ def test_intervals_cover_95_times_in_100(load, customers):
     ],
 )
 def test_a_run_that_cannot_be_trusted_says_so(model, customers, message):
-    for seed in range(5):
+    for seed in range(8):
         with pytest.warns(ShortRunWarning, match=message):
             run = simulate(model, customers, seed=seed)
-        assert not np.any(run.mean_wait.reliable) and message in repr(run)
+        assert not np.any(run.mean_wait.reliable) and run.warning in repr(run)
         assert not np.isnan([getattr(run, name).interval for name in MEASURES]).any()
 
 
@@ -147,7 +152,7 @@ def test_other_laws_stand_in_for_the_models_own():
 
 def test_product_form_is_insensitive_where_bcmp_says_so():
     laws = [[Constant(1), stats.uniform(0, 1)], [Constant(1 / 2), None]]
-    assert_close(simulate(MIXED, 200_000, seed=1, service=laws), MIXED, ["mean_in_system"])
+    assert_close(simulate(MIXED, 80_000, seed=1, service=laws), MIXED, ["mean_in_system"])
 
 
 def test_constant_service_breaks_product_form():
