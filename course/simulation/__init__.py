@@ -1,5 +1,6 @@
 """Simulation of queues and networks."""
 
+from course.simulation import variates
 from course.simulation.calendar import Calendar, TimeAverage
 from course.simulation.estimates import Estimate, batch_means, replicate, t_interval, warmup_length
 from course.simulation.experiment import ShortRunWarning, simulate
@@ -14,6 +15,7 @@ __all__ = [
     "replicate",
     "simulate",
     "t_interval",
+    "variates",
     "waiting_times",
     "warmup_length",
 ]
