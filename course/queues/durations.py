@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError
+from course._core.laws import Constant
 
 _MAX_PANELS = 200_000
 
@@ -56,7 +58,8 @@ def survival_rule(law: Any, edges: Array | None = None) -> tuple[Array, Array]:
     9.0
     """
     mean = float(law.mean())
-    cuts = _cuts(law, mean)
+    survival, breaks = _survival(law)
+    cuts = _cuts(law, survival, breaks)
     if edges is not None:
         cuts = np.union1d(cuts, edges[edges < cuts[-1]])
     nodes, spans = np.polynomial.legendre.leggauss(12)
@@ -64,7 +67,7 @@ def survival_rule(law: Any, edges: Array | None = None) -> tuple[Array, Array]:
     def gauss(low: Array, high: Array) -> tuple[Array, Array]:
         half = (high - low)[:, None] / 2
         t = low[:, None] + half * (1 + nodes)
-        return t, half * spans * _survival(law, t)
+        return t, half * spans * survival(t)
 
     low, high, done = cuts[:-1], cuts[1:], []
     while low.size:
@@ -80,27 +83,39 @@ def survival_rule(law: Any, edges: Array | None = None) -> tuple[Array, Array]:
     return t[weights > 0], weights[weights > 0]
 
 
-def _survival(law: Any, t: Any) -> Array:
-    with np.errstate(all="ignore"):
-        values = law.sf(np.ravel(t)) if hasattr(law, "sf") else 1 - law.cdf(np.ravel(t))
-    return np.clip(np.nan_to_num(values), 0, 1).reshape(np.shape(t))
+def _survival(law: Any) -> tuple[Callable[[Array], Array], Array]:
+    """The function P(X > t), and the times at which it is known to jump or bend."""
+    ends = np.array(law.support() if hasattr(law, "support") else [], dtype=float)
+    if hasattr(law, "pmf") and not isinstance(law, Constant):
+        # A table, since SciPy's own sf may add up every probability below its argument.
+        listed = getattr(getattr(law, "dist", law), "xk", np.arange(_MAX_PANELS))
+        atoms = listed - listed[0] + (ends[0] if ends.size else 0)
+        chances = law.pmf(atoms)
+        if (beyond := 1 - chances.sum()) > 1e-7:
+            raise ModelError(
+                f"This law of times spreads over more than {_MAX_PANELS:,} whole numbers, which is "
+                "the limit: use a coarser unit of time, or a continuous law"
+            )
+        above = np.append(np.cumsum(chances[::-1])[::-1] + beyond * (beyond > 1e-12), 0.0)
+        return lambda t: above[atoms.searchsorted(t, "right")], atoms[chances > 0]
+
+    def survival(t: Array) -> Array:
+        with np.errstate(all="ignore"):
+            values = law.sf(t.ravel()) if hasattr(law, "sf") else 1 - law.cdf(t.ravel())
+        return np.clip(np.nan_to_num(values), 0, 1).reshape(t.shape)
+
+    return survival, ends
 
 
-def _cuts(law: Any, mean: float) -> Array:
+def _cuts(law: Any, survival: Callable[[Array], Array], breaks: Array) -> Array:
     """Times that split the law into pieces that are smooth, up to where its tail is spent."""
+    mean = float(law.mean())
     end = 4 * mean
-    while _survival(law, end) * end > 1e-17 * mean and end < 1e40 * mean:
+    while survival(np.array(end)) * end > 1e-17 * mean and end < 1e40 * mean:
         end *= 4
     spread = math.sqrt(max(second_moment(law) - mean**2, 0))
-    cuts = [np.array([0, mean]), end * 0.5 ** np.arange(math.log2(end / mean) + 45)]
+    cuts = [np.array([0, mean]), breaks, end * 0.5 ** np.arange(math.log2(end / mean) + 45)]
     if spread < math.inf:
         cuts.append(mean + spread * np.array([-8, -4, -2, -1, 1, 2, 4, 8]))
-    if hasattr(law, "support"):
-        first, last = law.support()
-        cuts.append(np.array([first, last]))
-        if hasattr(law, "pmf"):
-            listed = getattr(getattr(law, "dist", law), "xk", None)
-            steps = np.arange(min(end, _MAX_PANELS)) if listed is None else listed - listed[0]
-            cuts.append(first + steps)
     times = np.unique(np.concatenate(cuts))
     return times[(times >= 0) & (times <= end)]

@@ -57,6 +57,9 @@ class GeometricTail(DiscreteLaw):
         within_tail = self._p[-1] * (1 - self._gap) / self._gap**2
         return float((self._means() - self.mean()) ** 2 @ self._p + within_tail)
 
+    def _largest(self) -> float:
+        return math.inf if self._gap < 1 else float(np.flatnonzero(self._p)[-1])
+
     def _means(self) -> Array:
         return np.append(np.arange(self._m), self._m + (1 - self._gap) / self._gap)
 

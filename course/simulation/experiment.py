@@ -132,6 +132,11 @@ def _stops(
             f"This run would make about {visits:.3g} visits, past the limit of {MAX_VISITS:,}: "
             "ask for fewer customers or an earlier until"
         )
+    if visits / pace > 1e13 * min(times.mean for times in layout.services if times.mean):
+        raise ModelError(
+            f"The clock would reach {visits / pace:.3g}, where the shortest service times are lost "
+            "in rounding: simulate a shorter time, or bring the rates closer together"
+        )
     checks.whole(sum(layout.population.values()), "A simulated population", most=1_000_000)
     return stops
 

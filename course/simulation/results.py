@@ -154,7 +154,7 @@ def _ratio(top: Array, bottom: Array, share: bool, exact: Any, settled: Any) -> 
         low, high = odds / (odds + 1 - value)
     else:
         low, high = value * np.maximum(1 - stretch, 0), value * (1 + stretch + stretch**2)
-    certain = (scale == 0) & ((exact == value) | (size == math.inf) & (settled > 0))
+    certain = (scale == 0) & (exact == value)
     unseen = (scale == 0) & ~certain
     low, high = np.where(unseen, 0.0, low), np.where(unseen, 1.0 if share else math.inf, high)
     reliable = certain | settled & (seen.sum(axis=0) >= 0.75 * BATCHES)

@@ -59,6 +59,14 @@ def test_an_infinite_second_moment_gives_an_infinite_wait(law):
     assert_allclose(ProcessorSharing(0.5 / law.mean(), law).mean_in_system, 1)
 
 
+def test_a_heavy_tail_on_the_whole_numbers():
+    law, k = stats.zipf(3), np.arange(1, 1000)
+    q, none_come = MG1(0.5, law), law.pmf(k) @ np.exp(-0.5 * k)
+    assert_allclose(q.number.pmf(1), (1 - q.utilization) * (1 / none_come - 1), 1e-9)
+    with pytest.raises(ModelError, match="more than 200,000 whole numbers"):
+        GM1(stats.geom(1e-6), 1)
+
+
 @pytest.mark.parametrize("rho", [0.1, 0.5, 0.9, 0.99])
 def test_dm1_root_is_lamberts(rho):
     sigma = -rho * special.lambertw(-math.exp(-1 / rho) / rho).real

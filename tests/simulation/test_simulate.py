@@ -141,6 +141,12 @@ def test_what_was_never_seen_is_not_called_impossible():
     assert (never.value, never.interval, never.reliable) == (0, (0, 0), True)
 
 
+def test_a_station_that_no_one_visits_has_no_response_time():
+    run = simulate(OpenNetwork([1, 0], [2, 5], np.zeros((2, 2))), 20_000, seed=1)
+    assert run.mean_response.reliable.tolist() == [True, False]
+    assert run.mean_in_system[1].interval == (0, 0)
+
+
 def test_other_laws_stand_in_for_the_models_own():
     run = simulate(Queue(0.6, 1), 200_000, seed=1, service=Constant(1))
     assert_close(run, MG1(0.6, Constant(1)))
@@ -196,6 +202,7 @@ def test_one_seed_gives_common_random_numbers():
         (Queue(1, 2), {"until": 9, "service": stats.expon(scale=2)}, "Load 2 .*scale is a mean"),
         (Queue(1, 2), {"until": 9, "service": 0.5}, "must be a law"),
         (Queue(1, 2), {"until": 9, "reroute": min}, "needs an OpenNetwork"),
+        (Queue(1e-9, 1e9), {"customers": 10}, "lost in rounding"),
         (Queue(0, 2), {"until": 9}, "nothing to simulate"),
         (FEEDBACK, {"until": 9, "service": [Constant(0.1)]}, r"needs \(2,\)"),
         (FEEDBACK, {"until": 9, "service": {"disk": Constant(0.1)}}, "No station is called"),
