@@ -17,6 +17,9 @@ from course.homework.questions import count_points
 Item = TypeVar("Item")
 Slips = Mapping[str, Any] | None
 
+_drawn_for: dict[str, dict[str, Draws]] = {}
+"""Whose each number was when it was last drawn in this kernel, by assignment and name."""
+
 
 class Homework:
     """One student's sitting of an assignment: their numbers, the questions and the self-check.
@@ -92,8 +95,14 @@ class Homework:
 
     def check(self, name: str) -> None:
         """Say whether the variable `name` holds the right answer and, if not, what went wrong."""
-        if not self._sitting:
-            print(self_check.report(self._draws, self._digests, name, sys._getframe(1).f_globals))
+        if self._sitting:
+            return
+        verdict = self_check.report(self._draws, self._digests, name, sys._getframe(1).f_globals)
+        drawn = _drawn_for.get(self._draws.assignment, {})
+        stale = [number for number, draws in drawn.items() if draws != self._draws]
+        if stale and verdict.startswith(self_check.WRONG):
+            verdict += f"\nYour ID has changed since `{stale[0]}` was drawn: run all cells again."
+        print(verdict)
 
     def use_digests(self, digests: str) -> None:
         """Give the self-check what it compares with. `course release` writes this call."""
@@ -195,6 +204,8 @@ class Homework:
     def _seed(self, name: str) -> int:
         if self._sitting:
             self._sitting.typed_id = self._typed_id
+        else:
+            _drawn_for.setdefault(self._draws.assignment, {})[name] = self._draws
         return self._draws.seed(name)
 
     def _displayed(self, name: str) -> str:

@@ -7,6 +7,8 @@ import pytest
 
 from course.homework import notebook, probe
 from course.homework.forms import label, members
+from course.homework.grading.identify import Shelf
+from course.homework.grading.prose import written_answers
 from course.homework.handout import student_copy
 from course.homework.sitting import Sitting
 from course.homework.solution import Solution
@@ -68,6 +70,11 @@ def test_an_untouched_exercise_scores_zero(path):
     copy = student_copy(run.solution)
     untouched, _ = run.solution.execute(copy, Sitting(student=STUDENTS[0]), stop=False)
     assert shares(questions, untouched) == dict.fromkeys(questions, 0)
+
+
+def test_an_untouched_exercise_leaves_nothing_to_mark_by_hand(path):
+    answers, elsewhere = written_answers(Shelf([]).identify(student_copy(Solution(path))))
+    assert (set(answers.values()) - {""}, elsewhere) == (set(), "")
 
 
 def test_a_plausible_wrong_answer_to_every_question_loses_marks(path):

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import signal
 import zlib
 from dataclasses import replace
 
@@ -157,6 +158,7 @@ def test_a_worked_solution_goes_wherever_it_starts(tmp_path):
     assert sources.count("Why?") == 2
 
 
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 def test_a_solution_that_never_ends_is_stopped():
     with pytest.raises(TimeoutError), deadline(0.05):
         while True:
@@ -169,3 +171,10 @@ def test_an_instructors_copy_has_a_secret_of_its_own_and_is_never_overwritten(tm
     assert codes == [0, 0, 1]
     assert a.points == b.points == bundled_solution("01_flip_flop").points
     assert a.run("ann").sitting.given != b.run("ann").sitting.given
+
+
+def test_the_self_check_notices_numbers_that_were_drawn_before_the_id_was_typed(capsys):
+    namespace = run_as_student(student_copy(bundled_solution("01_flip_flop"), solved=True))
+    assert "these are not your numbers" in capsys.readouterr().out
+    exec('hw = Homework("01_flip_flop", "ann"); hw.check("availability")', namespace)
+    assert "Your ID has changed since `p` was drawn" in capsys.readouterr().out

@@ -6,6 +6,7 @@ When a cell takes its kernel down, a new kernel runs the notebook again without 
 import base64
 import contextlib
 import re
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,7 +20,8 @@ from course.homework.probe import Reply, Request
 from course.homework.values import is_plain
 
 MOST_RESTARTS = 10
-"""After that many cells have been stopped, those after the last of them are not run."""
+MOST_TIMEOUTS = 20
+"""A notebook is cut short when so many cells were stopped, or it has run so many time limits."""
 
 _NEEDS = {
     "matplotlib.pyplot": r"\bmatplotlib\b",
@@ -40,6 +42,7 @@ class Execution:
     stopped_calls: dict[str, str] = field(default_factory=dict)
     replies: dict[str, list[Reply]] = field(default_factory=dict)
     gave_up_at: int | None = None
+    """The first cell that was not run, if the notebook was cut short."""
 
 
 def execute(
@@ -64,17 +67,21 @@ def execute(
                 kernel.send("start", seconds=120, **start)
             except Stopped as stop:
                 raise MachineFault(f"the kernel {stop} before any of the student's code") from None
-            if _run_cells(kernel, paper, run) and _ask(kernel, requests(run.student), run):
+            if _run_cells(kernel, paper, run, limits) and _ask(kernel, requests(run.student), run):
                 with contextlib.suppress(Stopped, TypeError):
                     launcher.warm.update(set(WARM).intersection(kernel.send("imported")))
                 return run
 
 
-def _run_cells(kernel: Watchdog, paper: Paper, run: Execution) -> bool:
-    number = None
+def _run_cells(kernel: Watchdog, paper: Paper, run: Execution, limits: Limits) -> bool:
+    number, deadline = None, time.monotonic() + MOST_TIMEOUTS * limits.seconds
     try:
         for at, source in paper.code.items():
-            if at not in run.stopped and (run.gave_up_at is None or at < run.gave_up_at):
+            if time.monotonic() > deadline:
+                run.gave_up_at = at
+            if run.gave_up_at is not None and at >= run.gave_up_at:
+                break
+            if at not in run.stopped:
                 number = at
                 run.outcomes[at] = _texts(kernel.send("cell", source=source))
         run.student = normal_id(kernel.send("student"))

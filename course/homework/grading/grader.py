@@ -115,6 +115,8 @@ class Grader:
             result.notes.insert(0, "There is no student ID: it was marked on the numbers it shows.")
         result.flags += [f"cell {number} {why}" for number, why in run.stopped.items()]
         result.flags += [f"{name} {why}" for name, why in run.stopped_calls.items()]
+        if run.gave_up_at is not None:
+            result.flags.append(f"cut short at cell {run.gave_up_at}")
         return result
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from course.homework import self_check
 from course.homework.cells import Printed
-from course.homework.grading.execute import MOST_RESTARTS, Execution
+from course.homework.grading.execute import Execution
 from course.homework.grading.identify import Paper
 from course.homework.questions import Verdict
 
@@ -47,7 +47,7 @@ def _troubles(paper: Paper, run: Execution) -> Iterator[str]:
         if number in paper.code and cell.kind != "code":
             yield f"{_cell(paper, number)} is no longer a code cell, but was run for its numbers."
     if run.gave_up_at is not None:
-        yield f"{MOST_RESTARTS} cells were stopped, so those after cell {run.gave_up_at} never ran."
+        yield f"The notebook took too long or failed too often, and ended at cell {run.gave_up_at}."
 
 
 def _trouble(paper: Paper, run: Execution, number: int) -> str:

@@ -31,7 +31,7 @@ def written_answers(paper: Paper) -> tuple[dict[str, str], str]:
             line = line.replace(markup.PROMPT, "").rstrip()
             if current is not None:
                 current.append(line)
-            elif cell.kind != "code":
+            elif cell.kind != "code" and (not line or _words(line) not in handed_out):
                 elsewhere.append(line)
     return {name: _joined(found) for name, found in answers.items()}, _joined(elsewhere)
 

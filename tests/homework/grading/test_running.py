@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from course._core import bundled
-from course.homework.grading import launch, sandbox
+from course.homework.grading import execute, launch, sandbox
 from tests.homework.example import before, code, edited
 from tests.homework.grading.classroom import FULL, Classroom, assignment, by_student, marks
 
@@ -169,3 +169,13 @@ def test_an_interrupted_run_leaves_nothing_running_and_resumes(room, capsys):
     room.hand_in("z.ipynb", room.solved("z"))
     assert [marks(row) for row in room.grade()] == [FULL] * 3
     assert "2 unchanged since an earlier run" in capsys.readouterr().out
+
+
+@linux
+def test_a_notebook_that_keeps_failing_or_dawdling_is_cut_short(room, monkeypatch):
+    monkeypatch.setattr(execute, "MOST_TIMEOUTS", 0.1)
+    room.hand_in("a.ipynb", room.solved("a") + [code("__import__('os')._exit(0)")] * 500)
+    room.hand_in("b.ipynb", room.solved("b") + [code("__import__('time').sleep(0.1)")] * 500)
+    for row in room.grade("--timeout", 20):
+        assert marks(row) == FULL
+        assert "cut short at cell" in row["status"]
