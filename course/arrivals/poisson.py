@@ -1,6 +1,6 @@
 """Poisson processes, with a constant rate or with one that varies."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,14 +60,9 @@ class PoissonProcess:
         self, arrivals: int | None = None, *, until: float | None = None, seed: Seed = None
     ) -> Array:
         """The times of the first `arrivals` arrivals, or of those up to the time `until`."""
-        return stream.collect(self._batches(checks.generator(seed)), self.rate, arrivals, until)
-
-    def _batches(self, rng: "np.random.Generator") -> Iterator[Array]:
-        now = 0.0
-        for size in stream.batch_sizes():
-            times = now + np.cumsum(rng.standard_exponential(size)) / self.rate
-            now = times[-1]
-            yield times
+        rng = checks.generator(seed)
+        batches = stream.running_sums(lambda n: rng.standard_exponential(n) / self.rate)
+        return stream.collect(batches, self.rate, arrivals, until)
 
 
 @dataclass(frozen=True)

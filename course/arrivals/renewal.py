@@ -1,7 +1,6 @@
 """Renewal processes: arrivals whose gaps are independent and alike."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -90,14 +89,9 @@ class RenewalProcess:
         self, arrivals: int | None = None, *, until: float | None = None, seed: Seed = None
     ) -> Array:
         """The times of the first `arrivals` arrivals, or of those up to the time `until`."""
-        return stream.collect(self._batches(checks.generator(seed)), self.rate, arrivals, until)
-
-    def _batches(self, rng: "np.random.Generator") -> Iterator[Array]:
-        now = 0.0
-        for size in stream.batch_sizes():
-            times = now + np.cumsum(self.law.rvs(size=size, random_state=rng), dtype=float)
-            now = times[-1]
-            yield times
+        rng = checks.generator(seed)
+        batches = stream.running_sums(lambda n: self.law.rvs(size=n, random_state=rng))
+        return stream.collect(batches, self.rate, arrivals, until)
 
     def _phase_type_count(self, t: Array) -> Array:
         """Wald: the renewal after t comes at the mean time (M(t) + 1) E X = t + E(time left)."""

@@ -1,6 +1,6 @@
 """What every arrival process shares: stopping after a number of arrivals, or at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,6 +17,15 @@ def batch_sizes() -> Iterator[int]:
     while True:
         yield size
         size = min(2 * size, 2**20)
+
+
+def running_sums(draw_gaps: Callable[[int], Array]) -> Iterator[Array]:
+    """Batches of arrival times, from a function that draws so many gaps."""
+    now = 0.0
+    for size in batch_sizes():
+        times = now + np.cumsum(draw_gaps(size), dtype=float)
+        now = times[-1]
+        yield times
 
 
 def horizon(until: float, rate: float) -> float:
