@@ -42,7 +42,8 @@ def watching(names: list[str], function: Any, namespace: dict[str, Any]) -> Iter
     try:
         yield used
     finally:
-        sys.setprofile(before)
+        # cProfile, as under %prun, shows itself as an object that cannot be set again this way.
+        sys.setprofile(before if callable(before) else None)
 
 
 def _mentioned(code: CodeType, names: list[str], namespace: dict[str, Any]) -> Iterator[str]:
