@@ -38,7 +38,7 @@ def imports_of(path):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("part", RANK)
+@pytest.mark.parametrize("part", sorted(RANK))
 def test_imports_point_one_way(part):
     for path in (path for path in MODULES if part_of(path) == part):
         for top, other, *_ in (name for name in imports_of(path) if len(name) > 1):
