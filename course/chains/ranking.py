@@ -41,7 +41,7 @@ class Ranking(Summary, Mapping[Any, float]):
 
     def values(self) -> ValuesView[float]:
         """The scores, in the order of the pages."""
-        return self._by_page.values()
+        return _Scores(self)
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._pages)
@@ -52,6 +52,15 @@ class Ranking(Summary, Mapping[Any, float]):
     def _table(self) -> Table:
         title = f"The first 10 of {len(self):,} pages" if len(self) > 10 else None
         return Table([[str(page), x] for page, x in self.top()], ["page", "PageRank"], title=title)
+
+
+class _Scores(ValuesView[float]):
+    """Goes through the scores without looking up each page."""
+
+    _mapping: Ranking
+
+    def __iter__(self) -> Iterator[float]:
+        return iter(self._mapping._scores.tolist())
 
 
 def pagerank(

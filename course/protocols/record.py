@@ -37,7 +37,7 @@ class Run(Summary):
 
     def count(self, state: Hashable) -> np.ndarray:
         """How many agents were in this state at each of the `times`."""
-        return np.array([counts[state] for counts in self.history])
+        return np.array([counts.get(state, 0) for counts in self.history])
 
     def _table(self) -> Table:
         verdict = "Converged" if self.converged else "Stopped WITHOUT converging"
@@ -54,7 +54,7 @@ class Recorder:
     def __init__(self, counts: Counter[Any], agents: Sequence[Any] | None, most: int) -> None:
         self._counts, self._agents = counts, agents  # the simulator changes these in place
         self._most = min(most, max(2, 2_000_000 // len(agents or [0]) // 2 * 2))
-        self._shots: list[tuple[int, Counter[Any], tuple[Any, ...]]] = []
+        self._shots: list[tuple[int, dict[Any, int], tuple[Any, ...]]] = []
         self._stride = 1
         self.due: float = 0 if most else float("inf")
 
@@ -72,12 +72,13 @@ class Recorder:
         self.reach(step - 1)
         self._shots = [shot for shot in self._shots if shot[0] < step]
         self._shoot(step)
-        steps, history, frames = zip(*self._shots)
+        steps, counted, frames = zip(*self._shots)
+        history = tuple(map(Counter, counted))
         times = time_of(np.array(steps, dtype=np.int64))
         return Run(converged, meetings, times, history, frames if self._agents else None)
 
     def _shoot(self, step: int) -> None:
-        self._shots.append((step, self._counts.copy(), tuple(self._agents or ())))
+        self._shots.append((step, dict(self._counts), tuple(self._agents or ())))
 
 
 def not_converging(progress: str, max_steps: int) -> ModelError:
