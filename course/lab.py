@@ -1,6 +1,7 @@
 """`course lab`: the student's own copy of the course, opened in JupyterLab."""
 
 import argparse
+import asyncio
 import hashlib
 import json
 import os
@@ -172,3 +173,12 @@ def _launch(folder: Path, options: list[str]) -> None:
     defaults.LabApp.default_url = f"/lab/tree/{START_PAGE}"
     server = LabApp.initialize_server(argv=options, config=defaults)
     server.start()
+    _wind_up(server.io_loop.asyncio_loop)
+
+
+def _wind_up(loop: asyncio.AbstractEventLoop) -> None:
+    """End the tasks that a stopped server leaves: their worker threads would keep Python alive."""
+    pending = asyncio.all_tasks(loop)
+    for task in pending:
+        task.cancel()
+    loop.run_until_complete(asyncio.wait(pending, timeout=5) if pending else asyncio.sleep(0))

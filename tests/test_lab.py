@@ -1,7 +1,10 @@
 """`course lab` brings new and corrected lessons, and never touches a student's edits."""
 
+import asyncio
 import json
+import threading
 
+import anyio
 import nbformat
 import pytest
 from nbformat import v4
@@ -109,3 +112,19 @@ def test_other_options_go_on_to_jupyterlab():
         ["here", "--no-launch"],
         ["--port", "9000", "--no-browser", "--ip=127.0.0.1"],
     )
+
+
+def test_a_stopped_server_leaves_no_thread_that_keeps_python_alive():
+    async def request():
+        await anyio.to_thread.run_sync(int)
+        loop.stop()
+        await asyncio.Event().wait()
+
+    before, loop = set(threading.enumerate()), asyncio.new_event_loop()
+    loop.create_task(request())
+    loop.run_forever()
+    [worker] = set(threading.enumerate()) - before
+    lab._wind_up(loop)
+    loop.close()
+    worker.join(60)
+    assert not worker.is_alive()

@@ -65,9 +65,12 @@ def serving(command, url, home):
         if server.poll() is None:
             family = [*psutil.Process(server.pid).children(recursive=True)]
             server.terminate()
-            server.wait(60)
-            for straggler in psutil.wait_procs(family, timeout=5)[1]:
-                straggler.kill()
+            try:
+                server.wait(60)
+            finally:
+                server.kill()
+                for straggler in psutil.wait_procs(family, timeout=5)[1]:
+                    straggler.kill()
 
 
 @contextmanager
