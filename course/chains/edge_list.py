@@ -18,6 +18,7 @@ _SOURCE = re.compile(rf"{_NOUN}(source|src|from|origin|citing){_NOUN}|(node|page
 _TARGET = re.compile(
     rf"{_NOUN}(target|dst|dest|destination|to|linksto|cited){_NOUN}|(node|page|id|vertex)[2b]"
 )
+_OTHER_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
 _WHOLE = re.compile(r"(-?\d+)(\.0*)?")
 _NO_NUMBER = re.compile(r"nan?|n/a|null|none|-?inf(inity)?|[\d.]+e\+\d+", re.IGNORECASE)
@@ -41,7 +42,8 @@ def read_edges(
     """
     name = Path(path).name
     # Names that look the same must be the same page, whatever typed their accents and spaces.
-    text = unicodedata.normalize("NFKC", textfile.read_text(path, most_bytes=MOST_BYTES))
+    text = unicodedata.normalize("NFC", textfile.read_text(path, most_bytes=MOST_BYTES))
+    text = _OTHER_SPACE.sub(" ", text)
     if damaged := _SPREADSHEET_ERROR.search(text):
         line = text.count("\n", 0, damaged.start()) + 1
         raise CourseError(f"{name}, line {line} holds the spreadsheet error {damaged[0]}")

@@ -48,6 +48,10 @@ def test_a_link_that_resembles_a_header_is_kept(read):
     assert read("page1,page2\npage2,page3\n") == [("page1", "page2"), ("page2", "page3")]
 
 
+def test_names_that_look_different_stay_different(read):
+    assert read("x²,x2\nx2,№ 7\n") == [("x²", "x2"), ("x2", "№ 7")]
+
+
 def test_options_settle_a_doubt(read):
     assert read("who,whom\n" + ROWS, header=True) == LINKS
     assert read("who,whom\n" + ROWS, header=False) == [("who", "whom"), *LINKS]
