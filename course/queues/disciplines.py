@@ -11,7 +11,7 @@ from course._core.checks import Array
 from course._core.errors import ModelError
 from course._core.laws import DiscreteLaw
 from course.queues.durations import mean_time, second_moment
-from course.queues.general import FASTER
+from course.queues.general import FASTER, offered
 from course.queues.measures import Measures, require_stable
 from course.queues.number_laws import GeometricTail
 
@@ -74,12 +74,7 @@ class ProcessorSharing(Measures):
     number: DiscreteLaw
 
     def __init__(self, arrival_rate: float, service: Any) -> None:
-        lam, mean = (
-            checks.rate(arrival_rate, "arrival_rate", zero=True),
-            mean_time(service, "service"),
-        )
-        rho = lam * mean
-        require_stable(rho, FASTER)
+        lam, mean, rho = offered(arrival_rate, service)
         wait = mean * rho / (1 - rho)
         self._measure(throughput=lam, service=mean, wait=wait, servers=1, p_wait=rho, p_block=0)
         self._set(arrival_rate=lam, service=service, number=GeometricTail([1.0], 1 - rho))

@@ -16,6 +16,13 @@ from course.queues.time_laws import Response, Wait, poisson
 FASTER = "serve faster or admit fewer customers"
 
 
+def offered(arrival_rate: float, service: Any) -> tuple[float, float, float]:
+    """The arrival rate, mean service time and load of one server, which must be able to keep up."""
+    lam, mean = checks.rate(arrival_rate, "arrival_rate", zero=True), mean_time(service, "service")
+    require_stable(lam * mean, FASTER)
+    return lam, mean, lam * mean
+
+
 class MG1(Measures):
     """Poisson arrivals at one server whose service times have the law `service`.
 
@@ -33,12 +40,7 @@ class MG1(Measures):
     number: DiscreteLaw
 
     def __init__(self, arrival_rate: float, service: Any) -> None:
-        lam, mean = (
-            checks.rate(arrival_rate, "arrival_rate", zero=True),
-            mean_time(service, "service"),
-        )
-        rho = lam * mean
-        require_stable(rho, FASTER)
+        lam, mean, rho = offered(arrival_rate, service)
         wait = lam * second_moment(service) / (2 * (1 - rho)) if lam else 0.0
         self._measure(throughput=lam, service=mean, wait=wait, servers=1, p_wait=rho, p_block=0)
         number = RecursiveLaw(self._probabilities, self.mean_in_system, self._number_variance)
