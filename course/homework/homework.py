@@ -17,9 +17,6 @@ from course.homework.questions import count_points
 Item = TypeVar("Item")
 Slips = Mapping[str, Any] | None
 
-_drawn_for: dict[str, dict[str, Draws]] = {}
-"""Whose each number was when it was last drawn in this kernel, by assignment and name."""
-
 
 class Homework:
     """One student's sitting of an assignment: their numbers, the questions and the self-check.
@@ -51,6 +48,11 @@ class Homework:
         elif secret:
             edition = edition_of(name, secret)
         self._draws = Draws(name, who, edition)
+        # Whose each number was when it was last drawn. It outlives a new run of the ID's cell.
+        self._drawn_for: dict[str, Draws] = {}
+        earlier = sys._getframe(1).f_globals.get("hw")
+        if isinstance(earlier, Homework) and earlier._draws.assignment == name:
+            self._drawn_for = earlier._drawn_for
         if who:
             print(f"Homework {name}, with the numbers for {who}.")
         else:
@@ -98,8 +100,7 @@ class Homework:
         if self._sitting:
             return
         verdict = self_check.report(self._draws, self._digests, name, sys._getframe(1).f_globals)
-        drawn = _drawn_for.get(self._draws.assignment, {})
-        stale = [number for number, draws in drawn.items() if draws != self._draws]
+        stale = [number for number, draws in self._drawn_for.items() if draws != self._draws]
         if stale and verdict.startswith(self_check.WRONG):
             verdict += f"\nYour ID has changed since `{stale[0]}` was drawn: run all cells again."
         print(verdict)
@@ -205,7 +206,7 @@ class Homework:
         if self._sitting:
             self._sitting.typed_id = self._typed_id
         else:
-            _drawn_for.setdefault(self._draws.assignment, {})[name] = self._draws
+            self._drawn_for[name] = self._draws
         return self._draws.seed(name)
 
     def _displayed(self, name: str) -> str:
