@@ -84,7 +84,14 @@ def course_lab(command, home):
 
 
 def notebook(page):
-    return page.locator(".jp-NotebookPanel:not(.lm-mod-hidden)")
+    """The one in front. How the others are hidden differs between versions of JupyterLab."""
+    front = page.wait_for_function(
+        """() => {
+            const widget = window.jupyterapp?.shell.currentWidget;
+            return widget?.hasClass('jp-NotebookPanel') && widget.id;
+        }"""
+    )
+    return page.locator(f"[id='{front.json_value()}']")
 
 
 def open_notebook(page, path):
