@@ -58,4 +58,5 @@ def test_import_course_loads_nothing_heavy():
     code = "import sys, course; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "course.queues" in loaded
-    assert not loaded & {"matplotlib", "ipywidgets", "scipy.stats", "scipy.optimize", "lark"}
+    assert not loaded & {"matplotlib", "ipywidgets", "lark"}
+    assert not loaded & {"scipy.linalg", "scipy.optimize", "scipy.stats"}

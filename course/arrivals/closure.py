@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
+import scipy
 
 from course._core import checks
 from course._core.checks import Array
@@ -21,7 +21,7 @@ class Parts(NamedTuple):
 
 def in_series(a: Parts, b: Parts) -> Parts:
     """The sum: when the first clock ends, the second starts."""
-    matrix = block_diag(a.matrix, b.matrix)
+    matrix = scipy.linalg.block_diag(a.matrix, b.matrix)
     matrix[: len(a.start), len(a.start) :] = np.outer(a.exits, b.start)
     exits = np.append(a.exits * b.at_once, b.exits)
     return Parts(np.append(a.start, a.at_once * b.start), matrix, exits, a.at_once * b.at_once)
@@ -31,7 +31,7 @@ def mixed(laws: Sequence[Parts], weights: Array) -> Parts:
     """The mixture: a first choice says which clock runs."""
     return Parts(
         np.concatenate([weight * law.start for weight, law in zip(weights, laws)]),
-        block_diag(*(law.matrix for law in laws)),
+        scipy.linalg.block_diag(*(law.matrix for law in laws)),
         np.concatenate([law.exits for law in laws]),
         float(weights @ [law.at_once for law in laws]),
     )

@@ -9,7 +9,7 @@ No function here reads a diagonal, so P and Q = P - I give the same answers.
 """
 
 import numpy as np
-from scipy.linalg import solve_triangular
+import scipy
 
 from course._core.errors import ModelError
 
@@ -55,8 +55,8 @@ def accumulate(rates: np.ndarray, exits: np.ndarray, gains: np.ndarray) -> np.nd
     if leaving.min() <= TINY:
         raise out_of_range()
     lower, upper = _factors(reduced[:, :n], leaving)
-    halfway = solve_triangular(lower, gains, lower=True, check_finite=False)
-    return solve_triangular(upper, halfway, check_finite=False)
+    halfway = scipy.linalg.solve_triangular(lower, gains, lower=True, check_finite=False)
+    return scipy.linalg.solve_triangular(upper, halfway, check_finite=False)
 
 
 def out_of_range() -> ModelError:
@@ -83,8 +83,12 @@ def _eliminate(rates: np.ndarray, count: int) -> np.ndarray:
         leaving[panel] = _one_by_one(lumped, len(lumped))
         rates[panel, panel] = lumped[:, :-1]
         lower, upper = _factors(lumped[:, :-1], leaving[panel])
-        onward = solve_triangular(lower, rates[panel, rest], lower=True, check_finite=False)
-        inward = solve_triangular(upper, rates[rest, panel].T, trans="T", check_finite=False).T
+        onward = scipy.linalg.solve_triangular(
+            lower, rates[panel, rest], lower=True, check_finite=False
+        )
+        inward = scipy.linalg.solve_triangular(
+            upper, rates[rest, panel].T, trans="T", check_finite=False
+        ).T
         rates[panel, rest], rates[rest, panel] = onward, inward
         rates[rest, rest] += inward @ onward
     return leaving

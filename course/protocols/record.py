@@ -73,7 +73,7 @@ class Recorder:
         self._shots = [shot for shot in self._shots if shot[0] < step]
         self._shoot(step)
         steps, counted, frames = zip(*self._shots)
-        history = tuple(map(Counter, counted))
+        history: tuple[Counter[Any], ...] = tuple(map(Counter, counted))
         times = time_of(np.array(steps, dtype=np.int64))
         return Run(converged, meetings, times, history, frames if self._agents else None)
 

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
 from scipy import sparse
-from scipy.linalg.blas import dtbsv
 
 from course._core import checks
 from course._core.checks import Array, Seed
@@ -188,7 +188,9 @@ def _plus_geometric(pmf: Array, p: float) -> Array:
     """new[k] = (1 - p) new[k - 1] + p pmf[k], carried on until it is negligible."""
     if p == 1:
         return pmf
-    new = dtbsv(1, np.full((2, len(pmf)), p - 1, order="F"), p * pmf, lower=1, diag=1)
+    new = scipy.linalg.blas.dtbsv(
+        1, np.full((2, len(pmf)), p - 1, order="F"), p * pmf, lower=1, diag=1
+    )
     more = math.log(_NEGLIGIBLE / new[-1]) / math.log1p(-p)
     return np.append(new, new[-1] * np.exp(math.log1p(-p) * np.arange(1, more)))
 

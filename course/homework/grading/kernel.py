@@ -19,8 +19,9 @@ from course.homework import Homework, cells, probe
 from course.homework.sitting import Sitting
 
 WARM = (
-    *(f"scipy.{part}" for part in ("integrate", "optimize", "special", "stats", "signal")),
-    *("scipy.sparse.csgraph", "scipy.sparse.linalg", "course.data", "course.qnap", "course.show"),
+    *(f"scipy.{part}" for part in ("integrate", "linalg", "optimize", "special", "stats")),
+    *(f"scipy.{part}" for part in ("signal", "sparse.csgraph", "sparse.linalg")),
+    *("course.data", "course.qnap", "course.show"),
     *("matplotlib.pyplot", "ipywidgets", "IPython.core.inputtransformer2"),
 )
 """Slow imports that, once one submission has needed them, are made before the next fork."""

@@ -43,7 +43,7 @@ def _reduced(basis: list[Vector]) -> list[Vector]:
         for j in reversed(range(k)):
             times = round(mu[k][j])
             basis[k] = [x - times * y for x, y in zip(basis[k], basis[j])]
-            mu[k][: j + 1] = [x - times * y for x, y in zip(mu[k], [*mu[j], 1])]
+            mu[k][: j + 1] = [x - times * y for x, y in zip(mu[k], [*mu[j], Fraction(1)])]
         if squares[k] >= (Fraction(3, 4) - mu[k][k - 1] ** 2) * squares[k - 1]:
             k += 1
         else:
