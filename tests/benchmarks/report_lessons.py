@@ -34,6 +34,8 @@ def with_interact(explorer):
             size = (style.WIDTH / 72, explorer.sheet.height / 72)
             figure = plt.figure(figsize=size, dpi=style.DPI)
             canvas.add_axes(figure, canvas.frames_of(panels))
+            if not figure.axes:  # IPython would take a diagram for an empty figure, and skip it.
+                figure.add_subplot().set_axis_off()
             figure.add_artist(Shapes()).shapes = canvas.shapes_of(panels)
             plt.show()
         print(numbers)
@@ -86,7 +88,8 @@ def measure(path):
             for widget, value in moves_of(explorer):
                 ours.append(timed(functools.partial(setattr, widget, "value", value)))
                 theirs.append(timed(usual.update))
-        assert sum("image/png" in output.data for output in captured.outputs) >= len(theirs)
+                # Each update clears the outputs first, so this picture is a new one.
+                assert any("image/png" in output.data for output in captured.outputs)
         rows.append((explorer.function.__name__, *1e3 * np.percentile([ours, theirs], 95, axis=1)))
     return run, rows
 
