@@ -56,10 +56,12 @@ class Slider:
 
     def _widget(self, **options: Any) -> widgets.Widget:
         if self.log:
-            low, high = math.log10(self.low), math.log10(self.high)
-            return widgets.FloatLogSlider(
-                self.value, min=low, max=high, step=self.step or 0.05, **options
-            )
+            low, start, high = map(math.log10, (self.low, self.value, self.high))
+            step = self.step or 0.05
+            # The browser counts steps from the low end, and would move a value that is off them.
+            if (spare := (start - low + 1e-9) % step) > 2e-9:
+                low += spare - 1e-9
+            return widgets.FloatLogSlider(self.value, min=low, max=high, step=step, **options)
         if self._whole():
             return widgets.IntSlider(self.value, self.low, self.high, self.step or 1, **options)
         step = self.step or 10.0 ** math.floor(math.log10((self.high - self.low) / 40))

@@ -5,6 +5,7 @@ Prints what went wrong, and fails if anything did.
 
 import gc
 import itertools
+import math
 import random
 import re
 import sys
@@ -73,10 +74,21 @@ def settings(inputs):
     yield start
 
 
+def between_steps(widget):
+    """The browser would move such a slider, so that the picture differs from the stored one."""
+    if not hasattr(widget, "readout"):
+        return False
+    place = math.log10(widget.value) if isinstance(widget, widgets.FloatLogSlider) else widget.value
+    return abs(math.remainder((place - widget.min) / widget.step, 1)) > 1e-6
+
+
 def faults(explorer):
     """Exceptions, warnings, NaN among the numbers, and controls that change nothing."""
     names, inputs = zip(*inputs_of(explorer))
-    idle, found = set(names), {}
+    idle = set(names)
+    found = {
+        f"{n} starts between steps": w.value for n, w in zip(names, inputs) if between_steps(w)
+    }
     for values in settings(inputs):
         for name, widget, value in zip(names, inputs, values):
             before = explorer.picture.value, explorer.numbers.value

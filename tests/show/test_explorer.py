@@ -117,3 +117,9 @@ def test_an_authors_slip_is_named(shown, controls, cause):
 
 def test_text_in_a_table_stays_text():
     assert "<script>" not in Table([["<script>"]], ["<script>"], title="<script>")._repr_html_()
+
+
+def test_a_logarithmic_slider_starts_on_one_of_its_steps():
+    [slider] = Slider(0.02, 5, 1, log=True)._build("rate").inputs
+    assert slider.value == 1
+    assert slider.min == pytest.approx(-33 * 0.05)
