@@ -12,7 +12,7 @@ from course.homework import commands as homework
 from course.qnap import command as qnap
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="course", description="Chains and Queues: Markov chains, queues and simulation."
     )
@@ -20,7 +20,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (lab, homework, qnap):
         module.register(subparsers)
+    return parser
 
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = _parser()
     words = list(sys.argv[1:] if argv is None else argv)
     if words[:1] == ["lab"]:
         ours, theirs = lab.split_options(words[1:])

@@ -13,6 +13,9 @@ from typing import Any
 from course._core import textfile
 from course._core.errors import CourseError
 
+FORMAT = 1
+"""Of the marks and calls in a homework's cells. A notebook that has lost its metadata is in 1."""
+
 MOST_BYTES = 50_000_000
 MOST_CELLS = 5_000
 
@@ -48,6 +51,9 @@ def parse(data: bytes) -> list[Cell]:
     if not isinstance(cells, list):
         old = isinstance(document, dict) and "worksheets" in document
         raise CourseError("in notebook format 3: save it again" if old else "JSON, not a notebook")
+    match document:
+        case {"metadata": {"chains_and_queues": {"format": int(version)}}} if version > FORMAT:
+            raise CourseError("from a newer release: upgrade chains-and-queues")
     if len(cells) > MOST_CELLS:
         raise CourseError(f"longer than the limit of {MOST_CELLS:,} cells")
     return [_cell(cell) for cell in cells if isinstance(cell, dict)]
@@ -101,6 +107,7 @@ def dumps(cells: Sequence[Cell]) -> str:
             entry["attachments"] = used
         stored.append(entry)
     metadata = {
+        "chains_and_queues": {"format": FORMAT},
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
     }

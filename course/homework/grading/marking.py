@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from course.homework.draws import digest
 from course.homework.grading.result import Item
 from course.homework.grading.rows import Row
 from course.homework.grading.sheets import unquoted, write_sheet
+
+FORMAT = 1
+"""It opens each key, since a spreadsheet would not keep it anywhere else."""
 
 COLUMNS = ["student", "points", "comment", "out of", "answer", "written elsewhere", "key"]
 _GONE = "[No longer among the submissions] "
@@ -44,7 +48,8 @@ def _merged(path: Path, answers: list[tuple[Row, Item]]) -> list[Line]:
     for row, item in answers:
         # A mark belongs to a text, and the key survives whatever a spreadsheet does to an ID.
         who = row.result.student or Path(row.file).name
-        key = f"k{digest(who, (item.answer or row.result.elsewhere).split()):032x}"[:13]
+        text = f"{digest(who, (item.answer or row.result.elsewhere).split()):032x}"
+        key = f"v{FORMAT}-{text[:12]}"
         line = blank | by_key.get(key, {})
         if line["points"]:
             item.score, item.message = _points(line, item.possible, path), line["comment"]
@@ -82,6 +87,8 @@ def read_sheet(path: Path) -> list[Line]:
     for line in lines:
         if line["points"] and not line["key"]:
             raise CourseError(f"{path}: the row of {line['student']!r} has lost its key")
+        if (version := re.match(r"v(\d{1,6})-", line["key"])) and int(version[1]) > FORMAT:
+            raise CourseError(f"{path} was made by a newer release: upgrade chains-and-queues")
     return [line for line in lines if line["key"]]
 
 
