@@ -32,7 +32,8 @@ class Protocol:
 
     A run has converged when `done(counts)` is true, where `counts` is a `Counter` of the states;
     once true it should stay so. Without `done`, it has converged when no meeting can change
-    anything. A run that takes over `max_steps` steps of simulation raises a `ModelError`.
+    anything. A run that takes over `max_steps` steps of work, a few for each meeting that is
+    simulated singly, raises a `ModelError`.
     `contacts(state)` lists the agents that one in this state can call, for `rounds` alone.
 
     `start` is a list with the state of each agent, or {state: count}. A `graph` is a matrix, dense

@@ -83,9 +83,9 @@ class Recorder:
 
 def not_converging(progress: str, max_steps: int) -> ModelError:
     return ModelError(
-        f"The protocol has not converged after {progress}, which took the limit of {max_steps:,} "
-        "steps of simulation. If it never settles, give it a test `done`, or watch a part of it "
-        "with stop_after=. If it is only slow, raise max_steps"
+        f"The protocol has not converged after {progress}, and the simulator has reached its "
+        f"limit of {max_steps:,} steps of work. If it never settles, give it a test `done`, or "
+        "watch a part of it with stop_after=. If it is only slow, raise max_steps"
     )
 
 

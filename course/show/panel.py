@@ -45,6 +45,7 @@ class Panel:
         self._shapes: list[Shape | Raster] = []
         self._keys: list[Key] = []
         self._lines = 0
+        self._words: list[str] = []
 
     def frame(
         self,
@@ -220,6 +221,7 @@ class Panel:
     ) -> None:
         """Plain text (Unicode such as λ and π₀, not TeX), aligned "left", "center" or "right"."""
         u, v = self._xy(x, y)[0]
+        self._words.append(str(text))
         self._shapes += lettering(str(text), u, v, color=color, size=size, align=align, bold=bold)
 
     def arrow(
@@ -237,6 +239,7 @@ class Panel:
         points = diagram.curve(complex(*self._xy(*start)[0]), complex(*self._xy(*end)[0]), bend)
         self._shapes += diagram.arrow(points, color, width, dashed)
         if text:
+            self._words.append(text)
             middle = (points[23] + points[24]) / 2
             self._shapes += lettering(text, middle.real, middle.imag, size=11.5, backed=True)
 
@@ -270,13 +273,16 @@ class Panel:
         # The margin ignores what is drawn, so that states stay put when a control moves.
         tight = isinstance(layout, str) and layout == "row" or count <= 2
         places = diagram.arrange(count, layout, self._framed().box, 34 if tight else 56)
+        titles, remarks = [str(state) for state in states], list(notes or [""] * count)
+        edges = edges if labels else dict.fromkeys(edges, "")
+        self._words += [*titles, *remarks, *(f"{i} {j} {x}" for (i, j), x in edges.items())]
         self._shapes += diagram.draw(
             places,
             radii,
-            [str(state) for state in states],
+            titles,
             colors,
-            list(notes or [""] * count),
-            edges if labels else dict.fromkeys(edges, ""),
+            remarks,
+            edges,
             {(states.index(a), states.index(b)): c for (a, b), c in (highlight or {}).items()},
         )
 

@@ -3,6 +3,7 @@
 import base64
 import inspect
 import string
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -105,7 +106,7 @@ def _wrapped(items: list[str]) -> list[str]:
 
 
 def _fingerprint(panels: list[Panel]) -> str:
-    """The mean place of what is plotted, so that a comparison of text sees a curve change."""
+    """The mean place of what is plotted, and a digest of what is written, for nbval to compare."""
     means = []
     for shape in (shape for panel in panels for shape in panel._shapes):
         if isinstance(shape, Raster):
@@ -114,7 +115,8 @@ def _fingerprint(panels: list[Panel]) -> str:
             means.append(points.mean(axis=0))
     # The odd offset keeps round coordinates away from the edge between two roundings.
     x, y = np.sum(means, axis=0) + 0.0123 if means else (0, 0)
-    return f"(picture checksum {x:.1f}, {y:.1f})"
+    words = "\n".join(sorted(word for panel in panels for word in panel._words))
+    return f"(picture checksum {x:.1f}, {y:.1f}, {zlib.crc32(words.encode()):x})"
 
 
 def _finite_points(shape: Shape) -> Any:

@@ -123,3 +123,11 @@ def test_a_logarithmic_slider_starts_on_one_of_its_steps():
     [slider] = Slider(0.02, 5, 1, log=True)._build("rate").inputs
     assert slider.value == 1
     assert slider.min == pytest.approx(-33 * 0.05)
+
+
+def test_the_stored_text_changes_with_a_label_of_a_diagram(shown):
+    def stored(p):
+        explorer = shown(lambda ax, p: ax.diagram(flip_flop(p, 0.5).P), p=Slider(0.0, 1.0, p))
+        return explorer._repr_mimebundle_()[0]["text/plain"]
+
+    assert stored(0.1) == stored(0.1) != stored(0.2)
