@@ -6,7 +6,8 @@
     python3 run.py site             build the web site in build/site
     python3 run.py benchmark        measure speed and memory beside the peers
 
-The first use of each installs what it needs into .venv, beside this file.
+The first use of each installs what it needs into .venv, beside this file. The benchmark has
+.venv-benchmark to itself, because one of its peers adds menus to JupyterLab.
 """
 
 import hashlib
@@ -17,7 +18,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
+VENV = ROOT / (".venv-benchmark" if sys.argv[1:2] == ["benchmark"] else ".venv")
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 # For each task, its groups of dependencies in pyproject.toml, and the module that does it.
