@@ -28,16 +28,17 @@ def rows(module, index, case, size, limit):
         return
     for number, peer in enumerate(case.peers):
         start = [case.work, f"{size:,} {case.unit}", cost(ours), peer.name]
+        target = f"{round(peer.target, 2):g}"
         theirs = measure(module, index, number, size, limit)
         if theirs is None:
-            yield [*start, f"stopped after {limit:g} s", "", f"{peer.target:.2g}"]
+            yield [*start, f"stopped after {limit:g} s", "", target]
             continue
         if not case.agree(ours.answer, theirs.answer):
             raise SystemExit(f"{case.work}: {peer.name} gives {theirs.answer}, we {ours.answer}")
         ratio = theirs.seconds / ours.seconds
         verdict = "met" if ratio >= peer.target else "**missed**"
         shown = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
-        yield [*start, cost(theirs), shown, f"{round(peer.target, 2):g}, {verdict}"]
+        yield [*start, cost(theirs), shown, f"{target}, {verdict}"]
 
 
 def main():
