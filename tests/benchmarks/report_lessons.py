@@ -25,6 +25,8 @@ def with_interact(explorer):
     from course.show import canvas, style
 
     class Shapes(Artist):
+        zorder = 1  # in front of the axes
+
         def draw(self, renderer):
             canvas.draw_shapes(renderer, self.shapes)
 
