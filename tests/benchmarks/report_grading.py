@@ -2,7 +2,7 @@
 
 The three grade the same answers to the same questions, on all the cores. nbgrader has no parallel
 mode, so it gets one course folder a core. Otter runs without Docker, through its Python API.
-SIZE is the number of submissions for the peers, which take several seconds for each: 30 by default.
+SIZE is the number of submissions for the peers, which take seconds for each: 300 by default.
 """
 
 import csv
@@ -177,7 +177,7 @@ def measure(prepare, size):
     return clock, sum(after[:2]) - sum(before[:2]), peak
 
 
-def main(size=30):
+def main(size=300):
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     print(f"| Grader, {cores()} cores | Files | Clock | CPU | Memory | Clock / ours | CPU / ours |")
