@@ -141,6 +141,7 @@ class DTMC(Chain):
         """
         checks.whole(len(self.states), "For eigenvalues, the number of states", most=3000)
         values = np.linalg.eigvals(matrices.dense(self.P))
+        values = values if values.imag.any() else values.real  # NumPy 2.5 makes them all complex
         return values[np.lexsort((-values.imag, -values.real.round(10), -abs(values).round(10)))]
 
     def reversed(self) -> "DTMC":
