@@ -55,7 +55,9 @@ def test_the_mathematics_needs_only_numpy_and_scipy():
 
 
 def test_import_course_loads_nothing_heavy():
-    code = "import sys, course; print(*sys.modules)"
+    # In SciPy 1.15, scipy.sparse itself loads scipy.linalg: count only what the course adds.
+    code = "import sys, scipy.sparse; had = set(sys.modules)\n"
+    code += "import course; print(*set(sys.modules) - had)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "course.queues" in loaded
     assert not loaded & {"matplotlib", "ipywidgets", "lark"}

@@ -114,7 +114,7 @@ class RecursiveLaw(DiscreteLaw):
         return self._p
 
     def _exhausted(self) -> bool:
-        return len(self._p) > 0 and self._p[-1] < 1e-18 and self._p.sum() > 1 - 1e-9
+        return bool(len(self._p) and self._p[-1] < 1e-18 and self._p.sum() > 1 - 1e-9)
 
     def pmf(self, k: ArrayLike) -> Any:
         k = checks.array(k, "k", infinite=True)

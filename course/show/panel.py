@@ -168,7 +168,7 @@ class Panel:
 
     def histogram(self, sample: ArrayLike, edges: ArrayLike, label: str = "", **style: Any) -> None:
         """Bars whose areas are shares of the whole sample, to set beside a density."""
-        counts, edges = np.histogram(sample, np.asarray(edges, dtype=float))
+        counts, edges = np.histogram(np.asarray(sample), np.asarray(edges, dtype=float))
         widths = np.diff(edges)
         heights = counts / widths / max(np.size(sample), 1)
         self.bars(edges[:-1] + widths / 2, heights, label, width=0.92 * widths, **style)
