@@ -22,7 +22,7 @@ _OTHER_SPACE = re.compile("[\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
 _WHOLE = re.compile(r"(-?\d+)(\.0*)?")
 _NO_NUMBER = re.compile(r"nan?|n/a|null|none|-?inf(inity)?|[\d.]+e\+\d+", re.IGNORECASE)
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!)")
+_SPREADSHEET_ERROR = re.compile("|".join(map(re.escape, textfile.SPREADSHEET_ERRORS)))
 
 Link = tuple[str, str]
 

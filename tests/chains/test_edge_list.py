@@ -68,6 +68,7 @@ def test_options_settle_a_doubt(read):
         (ROWS + "Blog,\n", "line 4 lacks a source or a target"),
         (ROWS + 'Blog,"Home\nShop,Home\n', "quote"),
         (ROWS + "#N/A,Home\n", "line 4 holds the spreadsheet error"),
+        (ROWS + "#NULL!,Home\n", "line 4 holds the spreadsheet error"),
         ("1,2\n2,NaN\n", "'NaN' where a page's number"),
         ("1,2\n2,1.23E+15\n", "numbers in full"),
         ("source,target\n", "no links"),
