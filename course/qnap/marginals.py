@@ -15,7 +15,6 @@ from course.qnap.errors import Fault
 from course.queues import BCMPNetwork
 from course.queues.bcmp import _weights
 from course.queues.product_form import _with_station
-from course.queues.stations import reachable
 
 _MOST_TERMS = 5_000_000
 
@@ -26,7 +25,8 @@ class StationLaw:
 
         rates = network.service_rates
         loads = network.throughput / np.where(rates > 0, rates, 1)
-        sizes, chains = _chains(network)
+        sizes, shares = network._closed_chains
+        chains = shares > 0
         self._loads, self._servers = loads[:, station], network.servers[station]
         self._in_chain = chains[:, :, station]
         demands, open_loads = (
@@ -80,17 +80,6 @@ class StationLaw:
                 return law
             terms *= 2
         raise Fault("this station is too near to saturation for the law of one class")
-
-
-def _chains(network: BCMPNetwork) -> tuple[list[int], np.ndarray]:
-    """The population of each closed chain, and where it goes: [chain, class, station]."""
-    shape, pairs = network.population.shape, network.population.size
-    sizes: dict[tuple[bool, ...], int] = {}
-    for start in np.flatnonzero(network.population):
-        ahead = reachable(network.routing.reshape(pairs, pairs), np.arange(pairs) == start)
-        chain = tuple(ahead & (network.throughput.ravel() > 0))
-        sizes[chain] = sizes.get(chain, 0) + int(network.population.flat[start])
-    return list(sizes.values()), np.array(list(sizes), dtype=bool).reshape(len(sizes), *shape)
 
 
 def _binomial(k: int, n: np.ndarray, p: float) -> Array:

@@ -49,10 +49,11 @@ def solve(machine: Machine) -> dict[Key, Row]:
         means = np.array(
             [visits.get((queue, klass), Visit(0, "", [], 0)).mean for klass in classes]
         )
-        rows[queue.name] = _row(network, means, slice(None), i)
+        law = functools.cache(functools.partial(StationLaw, network, i))
+        rows[queue.name] = _row(network, means, slice(None), i, law)
         for r, klass in enumerate(classes):
             if klass:
-                rows[queue.name, klass.name] = _row(network, means, slice(r, r + 1), i)
+                rows[queue.name, klass.name] = _row(network, means, slice(r, r + 1), i, law)
     return rows
 
 
@@ -168,11 +169,12 @@ def _network(
     )
 
 
-def _row(network: BCMPNetwork, means: Any, which: slice, i: int) -> Row:
+def _row(
+    network: BCMPNetwork, means: Any, which: slice, i: int, law: Callable[[], StationLaw]
+) -> Row:
     flows, takes_time = network.throughput[which, i], means[which] > 0
     flow, work = float(flows.sum()), float(flows @ means[which])
     number = float(network.mean_in_system[which, i] @ takes_time)
-    law = functools.cache(lambda: StationLaw(network, i))
 
     def chance(n: int) -> float:
         return law().chance(n, which.start) if number and n >= 0 else float(n == 0)

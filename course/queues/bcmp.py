@@ -45,6 +45,7 @@ class BCMPNetwork(Network):
     classes: tuple[str, ...]
     arrival_rates: Array
     population: Array
+    _closed_chains: tuple[list[int], Array]
 
     def __init__(
         self,
@@ -70,6 +71,7 @@ class BCMPNetwork(Network):
         labels = [f"{station} (class {r})" for r in self.classes for station in self._labels()]
         flows = open_flows(self.arrival_rates.ravel(), P, labels).reshape(mu.shape)
         sizes, shares = self._chains(P, labels)
+        self._set(_closed_chains=(sizes, shares))
         service = self._service_times(flows + shares.sum(axis=0) > 0)
         self._require_room((flows * service).sum(axis=0))
         self._solve(flows, sizes, shares, service)
