@@ -8,9 +8,9 @@ from typing import Any
 
 from course.qnap.errors import Fault, fail, outside
 from course.qnap.expressions import located
-from course.qnap.machine import MOST_ITEMS, MOST_OBJECTS, Evaluate, Frame, Machine
+from course.qnap.machine import MOST_OBJECTS, Evaluate, Frame, Machine
 from course.qnap.names import SIGNIFICANT, Attribute, Names, Procedure, Variable, find
-from course.qnap.objects import DEFAULTS, KINDS, Array, converted, fill, whole
+from course.qnap.objects import DEFAULTS, KINDS, MOST_ITEMS, Array, converted, fill, whole
 from course.qnap.parser import Node
 from course.qnap.statements import Statements
 

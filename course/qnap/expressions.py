@@ -8,9 +8,26 @@ from typing import Any
 from course._core.errors import ModelError
 from course.qnap import attributes, library
 from course.qnap.errors import Fault, fail, outside
-from course.qnap.machine import MOST_ITEMS, Evaluate, Frame, Machine
-from course.qnap.names import Attribute, BuiltIn, Names, Procedure, Variable, find, unknown
-from course.qnap.objects import LARGEST_INTEGER, Array, described, flattened, number, truth
+from course.qnap.machine import Evaluate, Frame, Machine
+from course.qnap.names import (
+    SIGNIFICANT,
+    Attribute,
+    BuiltIn,
+    Names,
+    Procedure,
+    Variable,
+    find,
+    unknown,
+)
+from course.qnap.objects import (
+    LARGEST_INTEGER,
+    MOST_ITEMS,
+    Array,
+    described,
+    flattened,
+    number,
+    truth,
+)
 from course.qnap.parser import Node
 
 
@@ -145,7 +162,7 @@ class Expressions:
             return None
         symbol = self.lookup(node.children[0], _has_value)
         if self.inside_with and (token := node.children[0]) == symbol.name:
-            symbol = self.attributes.exact.get(token[:8], symbol)
+            symbol = self.attributes.exact.get(token[:SIGNIFICANT], symbol)
         if not isinstance(symbol, Attribute):
             return None
         return symbol, lambda frame: attributes.owner_of(symbol, frame)

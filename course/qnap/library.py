@@ -119,8 +119,8 @@ def _logarithm(x: float) -> float:
 _MATHS: dict[str, Any] = {
     "ABS": (1, 1, abs),
     "MOD": (2, 2, remainder),
-    "MIN": (1, math.inf, lambda *values: min(values)),
-    "MAX": (1, math.inf, lambda *values: max(values)),
+    "MIN": (1, math.inf, min),
+    "MAX": (1, math.inf, max),
     "SQRT": (1, 1, _root),
     "LOG": (1, 1, _logarithm),
     "INTREAL": (1, 1, int),
@@ -128,8 +128,8 @@ _MATHS: dict[str, Any] = {
 
 
 def _maths(do: Callable[..., Any], _: Machine, __: Frame, *arguments: Any) -> Any:
-    if do in (_MATHS["MIN"][2], _MATHS["MAX"][2]):
-        arguments = tuple(flattened(arguments) or [None])
+    if do in (min, max):
+        return do(number(item, "an argument") for item in flattened(arguments) or [None])
     return do(*(number(argument, "an argument") for argument in arguments))
 
 

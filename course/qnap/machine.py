@@ -13,7 +13,6 @@ MOST_STEPS_AT_ONCE = 1_000_000
 """Turns of loops and calls of procedures while the clock stands still."""
 MOST_SOLVER_CALLS = 2_000
 MOST_LINES = 50_000
-MOST_ITEMS = 1_000_000
 MOST_OBJECTS = 1_000
 """Of queues, of classes and of flags."""
 MOST_CUSTOMERS = 200_000

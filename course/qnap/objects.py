@@ -9,6 +9,7 @@ from typing import Any
 from course.qnap.errors import Fault
 
 LARGEST_INTEGER = 2**63 - 1
+MOST_ITEMS = 1_000_000
 
 
 @dataclass(eq=False, slots=True)
@@ -114,8 +115,8 @@ def flattened(values: Iterable[Any]) -> list[Any]:
             found += value
         else:
             found.append(value)
-        if len(found) > 1_000_000:
-            raise Fault("this list is longer than the limit of 1,000,000 items")
+        if len(found) > MOST_ITEMS:
+            raise Fault(f"this list is longer than the limit of {MOST_ITEMS:,} items")
     return found
 
 

@@ -9,6 +9,7 @@ from course.qnap.errors import OUTSIDE, Fault, fail, outside
 from course.qnap.expressions import located, word_of
 from course.qnap.machine import Evaluate, Frame
 from course.qnap.model import Setting
+from course.qnap.names import SIGNIFICANT
 from course.qnap.objects import OUT, Class, Queue, of_kind, whole
 from course.qnap.parser import Node
 
@@ -105,7 +106,7 @@ def _to_its_end(statement: Evaluate, frame: Frame) -> None:
 
 def _one_of(word: Any, known: tuple[str, ...], at: Node = None) -> str:
     for name in known:
-        if name[:8] == word[:8].upper():
+        if name[:SIGNIFICANT] == word[:SIGNIFICANT].upper():
             return name
     choose = f"{word[:40] or 'this'} is not one of {', '.join(known)}"
     fail(at or word, outside(word.upper()) if word.upper() in OUTSIDE else choose)

@@ -109,13 +109,8 @@ def _shortfall(layout: Layout, duration: float) -> Array:
     busy = work > 0
     spread = rate * layout.by_station(flows * means**2 * (1 + scvs)) / np.where(busy, work, 1) ** 2
     arrival_scv = layout.sources[0].scv if len(flows) == len(layout.sources) == 1 else 1
-    rho, room = (
-        layout.loads(),
-        [
-            max(station.capacity - station.servers, 0) if station.capacity else math.inf
-            for station in layout.stations
-        ],
-    )
+    rho = layout.loads()
+    room = [max(s.capacity - s.servers, 0) if s.capacity else math.inf for s in layout.stations]
     reach = np.minimum(1 / np.maximum(abs(1 - rho), 1e-15), np.divide(room, 3))
     memory = 2 * (min(arrival_scv, 1e30) + spread - 1) * rho * reach**2
     return np.resize(MEMORIES * memory / np.where(busy, rate * duration + 1e-30, 1), len(flows))
