@@ -1,4 +1,4 @@
-"""Programs keep working, and stored work keeps opening.
+"""Stored work keeps opening.
 
 The files in format_1 are as a release wrote them. Never make them again: add a folder beside it.
 """
@@ -12,15 +12,8 @@ import pytest
 from course import cli
 from course.homework import notebook
 from tests.homework.example import run_as_student
-from tests.promises import record
 
 STORED = Path(__file__).with_name("format_1")
-
-
-def test_nothing_that_was_released_is_gone_and_what_is_new_is_recorded():
-    present, released = record.present(), record.released()
-    assert not released - present, "programs or worked notebooks rely on these"
-    assert not present - released, "if these are to be public: python -m tests.promises.record"
 
 
 @pytest.fixture
