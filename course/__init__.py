@@ -5,7 +5,7 @@ The public names are those in `__all__` here and in `course.data`, `course.show`
 may change from one release to the next.
 """
 
-from course import arrivals, chains, protocols, queues, simulation
+from course import arrivals, chains, protocols, queues, randomness, simulation
 from course._core.distributions import Empirical
 from course._core.errors import ModelError
 from course._core.laws import Constant
@@ -13,14 +13,13 @@ from course.arrivals import *  # noqa: F403
 from course.chains import *  # noqa: F403
 from course.protocols import *  # noqa: F403
 from course.queues import *  # noqa: F403
+from course.randomness import *  # noqa: F403
 from course.simulation import *  # noqa: F403
-from course.simulation import generators as _generators
-from course.simulation.generators import *  # noqa: F403
 
 __all__ = ["Constant", "Empirical", "ModelError"]
 __all__ += chains.__all__
 __all__ += arrivals.__all__
 __all__ += queues.__all__
 __all__ += simulation.__all__
-__all__ += _generators.__all__
+__all__ += randomness.__all__
 __all__ += protocols.__all__

@@ -12,7 +12,7 @@ PACKAGE = Path(__file__).parents[1] / "course"
 LAYERS = [
     {"_core"},
     {"chains", "data"},
-    {"arrivals"},
+    {"arrivals", "randomness"},
     {"queues"},
     {"simulation", "protocols"},
     {"qnap"},

@@ -11,7 +11,7 @@ from course.qnap.objects import Class
 from course.qnap.report import Key, Row
 from course.qnap.stations import Marginal, Station
 from course.simulation import precision
-from course.simulation.meters import Meter, Totals
+from course.simulation._engine.meters import Meter, Totals
 from course.simulation.percentiles import SimulatedTime
 
 _MEASURES = ("mean_service", "utilization", "mean_in_system", "mean_response", "throughput")

@@ -10,10 +10,10 @@ from course.qnap.errors import Fault, QnapError, fail
 from course.qnap.machine import MOST_CUSTOMERS, Frame, Machine
 from course.qnap.model import Setting, describe, routes_of, service_of
 from course.qnap.objects import OUT, Class, Customer, Flag, Queue, whole
+from course.simulation._engine.event_list import EventList
+from course.simulation._engine.lines import Job
+from course.simulation._engine.meters import Log, Meter
 from course.simulation.estimates import SLICES
-from course.simulation.event_list import EventList
-from course.simulation.meters import Log, Meter
-from course.simulation.stations import Job
 
 MOST_TRACED = 2_000
 MOST_WITH_PERCENTILES = 2_000

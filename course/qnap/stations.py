@@ -6,10 +6,10 @@ from typing import Any, Protocol
 from course.qnap.errors import Fault
 from course.qnap.model import Description
 from course.qnap.objects import Class, Customer, Queue
+from course.simulation._engine.event_list import EventList
+from course.simulation._engine.lines import Job, Line, Shared
+from course.simulation._engine.meters import DELAYED, SERVED, Log
 from course.simulation.disciplines import DISCIPLINES, Discipline
-from course.simulation.event_list import EventList
-from course.simulation.meters import DELAYED, SERVED, Log
-from course.simulation.stations import Job, Line, Shared
 
 
 class Runner(Protocol):

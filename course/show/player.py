@@ -12,9 +12,9 @@ from course.show.explorer import explore
 from course.show.panel import Panel
 from course.show.stations import Plan
 from course.show.still import figure
-from course.simulation.meters import ABANDONED, CANCELLED, LOST, SERVED
-from course.simulation.snapshots import Snapshot, snapshots
-from course.simulation.stations import Job
+from course.simulation._engine.lines import Job
+from course.simulation._engine.meters import ABANDONED, CANCELLED, LOST, SERVED
+from course.simulation._engine.snapshots import Snapshot, snapshots
 
 STEPS = 400
 FIRST_SEED = 1

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from course.simulation.from_models import layout_of
-from course.simulation.layout import Layout
+from course.simulation._engine.from_models import layout_of
+from course.simulation._engine.layout import Layout
 from course.simulation.parts import Dispatch, Fork, Station
 
 MOST_ROWS, MOST_SERVERS, MOST_SLOTS = 5, 10, 12

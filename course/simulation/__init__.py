@@ -1,6 +1,5 @@
 """Simulation of queues, networks and any other `System`."""
 
-from course.simulation import variates
 from course.simulation.calendar import Calendar, Event, TimeAverage
 from course.simulation.disciplines import Discipline
 from course.simulation.estimates import Estimate, batch_means, replicate, t_interval, warmup_length
@@ -46,7 +45,6 @@ __all__ = [
     "replicate",
     "simulate",
     "t_interval",
-    "variates",
     "waiting_times",
     "warmup_length",
 ]

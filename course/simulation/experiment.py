@@ -11,17 +11,17 @@ from course._core.checks import Array, Seed
 from course._core.errors import ModelError
 from course.queues import ClosedNetwork, OpenNetwork
 from course.queues.measures import require_stable
-from course.simulation import fast
-from course.simulation.engine import Engine
+from course.simulation._engine import recursions
+from course.simulation._engine.engine import Engine
+from course.simulation._engine.from_models import layout_of, replace_distributions
+from course.simulation._engine.layout import Layout, Reroute
+from course.simulation._engine.limits import MAX_VISITS
+from course.simulation._engine.output import Output
+from course.simulation._engine.progress import Progress
+from course.simulation._engine.run_length import RunLength
 from course.simulation.estimates import SLICES
-from course.simulation.from_models import layout_of, replace_distributions
-from course.simulation.layout import Layout, Reroute
-from course.simulation.limits import MAX_VISITS
-from course.simulation.output import Output
-from course.simulation.progress import Progress
 from course.simulation.results import Simulation
 from course.simulation.system import System
-from course.simulation.verdict import Verdict
 
 LONG_RUN = 1_000_000
 """Visits from which a run on the event list shows its progress; ten times that for a recursion."""
@@ -81,12 +81,12 @@ def simulate(
     ends, visits = _ends(model, layout, customers, until, np.linspace(warmup, 1, SLICES + 1))
 
     key = int(checks.generator(seed).integers(2**63, dtype=np.int64))
-    recursion = None if record else fast.recursion_for(layout)
+    recursion = None if record else recursions.recursion_for(layout)
     simulator = recursion(layout, key) if recursion else Engine(layout, key, ends[-1][1], record)
     with Progress(visits >= LONG_RUN * (10 if recursion else 1)) as progress:
         output = run(simulator, ends, progress, drain=customers == measured)
     everyone = np.arange(len(layout.classes))
-    result = Simulation(model, output, Verdict(output), layout.shown, everyone)
+    result = Simulation(model, output, RunLength(output), layout.shown, everyone)
     if warn and result.warning:
         warnings.warn(result.warning, ShortRunWarning, stacklevel=2)
     return result

@@ -8,9 +8,9 @@ from typing import Any
 from course._core import checks
 from course._core.errors import ModelError
 from course.queues.markovian import count_or_inf, limit, require_room
+from course.simulation._engine.times import Times, arrivals_of, durations_of, in_batches, times_of
 from course.simulation.disciplines import discipline_of
 from course.simulation.staffing import Autoscaler, Timetable
-from course.simulation.times import Times, arrivals_of, durations_of, in_batches, times_of
 
 POLICIES = ("random", "round_robin", "shortest", "least_work")
 

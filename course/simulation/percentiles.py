@@ -11,8 +11,8 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.display import Summary, Table
 from course._core.laws import plain
+from course.simulation._engine.meters import Meter
 from course.simulation.estimates import Estimate
-from course.simulation.meters import Meter
 from course.simulation.precision import MEMORIES, ratio
 
 EXCURSIONS = 25

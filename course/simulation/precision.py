@@ -7,8 +7,8 @@ import numpy as np
 
 from course._core.checks import Array
 from course._core.laws import plain
+from course.simulation._engine.meters import Totals
 from course.simulation.estimates import BATCHES, SLICES, Estimate, half_width, looks_independent
-from course.simulation.meters import Totals
 
 MEMORIES = 300
 """A run must last this many times as long as the queue takes to forget its past."""

@@ -10,9 +10,9 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
-from course.simulation.layout import Layout
-from course.simulation.meters import DELAYED
-from course.simulation.stations import Job
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.lines import Job
+from course.simulation._engine.meters import DELAYED
 
 MAX_RECORDED = 3_000_000
 MAX_WINDOWS = 100_000

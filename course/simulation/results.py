@@ -9,14 +9,14 @@ from course._core import checks
 from course._core.display import Table
 from course._core.errors import ModelError
 from course.queues.measures import MEASURES, Frozen
+from course.simulation._engine.meters import Totals
+from course.simulation._engine.output import Output
+from course.simulation._engine.run_length import RunLength, server_times
 from course.simulation.estimates import Estimate
-from course.simulation.meters import Totals
-from course.simulation.output import Output
 from course.simulation.percentiles import SimulatedTime
 from course.simulation.precision import looks_settled, ratio, station_ratios, widening
 from course.simulation.record import Columns, Record, Windows
 from course.simulation.system import System, unknown
-from course.simulation.verdict import Verdict, server_times
 
 _OF_CUSTOMERS = ("goodput", "p_fail", "mean_total_response", "total_response")
 
@@ -57,7 +57,7 @@ class Simulation(Frozen):
     warning: str | None
 
     def __init__(
-        self, model: Any, output: Output, verdict: Verdict, nodes: Any, classes: Any
+        self, model: Any, output: Output, verdict: RunLength, nodes: Any, classes: Any
     ) -> None:
         """The model, what its run left, and the nodes and classes that this object describes."""
         meter = output.visits

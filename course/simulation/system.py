@@ -12,9 +12,9 @@ from course._core.display import Table
 from course._core.errors import ModelError
 from course.queues.measures import Frozen
 from course.queues.stations import reachable
-from course.simulation.layout import Layout
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.times import Times, arrivals_of, durations_of, exponential
 from course.simulation.parts import BatchArrivals, Dispatch, Fork, Population, Retry, Station
-from course.simulation.times import Times, arrivals_of, durations_of, exponential
 
 MAX_NODES = 2_000
 """Stops times classes."""

@@ -14,7 +14,7 @@ REFERENCE = {
     "Solvers": ("course.chains.solvers", ["chains.solvers"]),
     "Arrivals and distributions": ("course", ["arrivals"]),
     "Queues and networks": ("course", ["queues"]),
-    "Simulation": ("course", ["simulation", "simulation.generators"]),
+    "Simulation": ("course", ["simulation", "randomness"]),
     "Protocols": ("course", ["protocols"]),
     "QNAP": ("course.qnap", ["qnap"]),
     "Data": ("course.data", ["data"]),

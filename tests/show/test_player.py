@@ -18,8 +18,8 @@ from course import (
 )
 from course.show import draw, explorer, play, still
 from course.show.stations import Plan
-from course.simulation.from_models import layout_of
-from course.simulation.snapshots import snapshots
+from course.simulation._engine.from_models import layout_of
+from course.simulation._engine.snapshots import snapshots
 from tests.simulation.models import MIXED
 
 FARM = [f"s{k}" for k in range(20)]

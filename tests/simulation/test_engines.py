@@ -22,8 +22,9 @@ from course import (
     simulate,
 )
 from course.queues.measures import MEASURES
-from course.simulation import experiment, fast, limits, progress
-from course.simulation.from_models import layout_of
+from course.simulation import experiment
+from course.simulation._engine import limits, progress, recursions
+from course.simulation._engine.from_models import layout_of
 from tests.simulation.models import FAST
 
 BLOCKS = {"capacity": 2, "when_full": "block"}
@@ -51,7 +52,7 @@ RECURSIVE = FAST | {
 @pytest.mark.parametrize("model", RECURSIVE.values(), ids=RECURSIVE)
 @pytest.mark.parametrize("length", [{"customers": 6000}, {"until": 300, "warmup": 0}])
 def test_recursions_follow_the_engines_path(model, length):
-    assert fast.recursion_for(layout_of(model))
+    assert recursions.recursion_for(layout_of(model))
     ours, engines = (simulate(model, seed=5, warn=False, record=r, **length) for r in (False, True))
 
     def estimates(run):
@@ -69,8 +70,8 @@ def test_a_new_field_of_a_station_keeps_the_recursions_away():
     class Breaking(Station):
         failures: float | None = None
 
-    assert fast.recursion_for(layout_of(System(1, Breaking(2))))
-    assert fast.recursion_for(layout_of(System(1, Breaking(2, failures=0.1)))) is None
+    assert recursions.recursion_for(layout_of(System(1, Breaking(2))))
+    assert recursions.recursion_for(layout_of(System(1, Breaking(2, failures=0.1)))) is None
 
 
 def test_percentiles_are_those_of_the_record():

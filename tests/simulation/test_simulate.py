@@ -21,8 +21,8 @@ from course import (
     simulate,
 )
 from course.queues.measures import MEASURES
-from course.simulation.fast import LoneQueue, recursion_for
-from course.simulation.from_models import layout_of
+from course.simulation._engine.from_models import layout_of
+from course.simulation._engine.recursions import LoneQueue, recursion_for
 from tests.simulation.models import (
     BURSTY,
     CENTRAL,

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 
 from course._core.errors import ModelError
-from course.simulation.clients import Join
-from course.simulation.layout import Layout
-from course.simulation.stations import Line
+from course.simulation._engine.clients import Join
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.lines import Line
 
 MAX_VISITS = 10**9
 MAX_PRESENT = 1_000_000

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from course._core.checks import Array
-from course.simulation import limits
-from course.simulation.layout import Layout
-from course.simulation.meters import DELAYED, SERVED, Meter
+from course.simulation._engine import limits
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.meters import DELAYED, SERVED, Meter
 
 
 class Ledger:

@@ -7,8 +7,8 @@ import numpy as np
 
 from course._core.checks import Array
 from course.simulation import precision
-from course.simulation.meters import Totals
-from course.simulation.output import Output
+from course.simulation._engine.meters import Totals
+from course.simulation._engine.output import Output
 
 _LOAD_IS_KNOWN = {
     *("classes", "stations", "entries", "routing", "population", "think", "finite_source"),
@@ -17,7 +17,7 @@ _LOAD_IS_KNOWN = {
 """With no other features than these, the traffic equations give each station's load."""
 
 
-class Verdict:
+class RunLength:
     """`lacking[node]` is how many times longer the run must be; inf if no length will do."""
 
     def __init__(self, output: Output) -> None:

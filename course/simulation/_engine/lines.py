@@ -14,8 +14,8 @@ from operator import attrgetter
 from typing import Any
 
 from course._core import checks
+from course.simulation._engine.event_list import LAST, EventList, Timer
 from course.simulation.disciplines import Discipline
-from course.simulation.event_list import LAST, EventList, Timer
 
 _RANK = attrgetter("rank")
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from course._core.checks import Array
 from course.queues.stations import open_flows, reachable
+from course.simulation._engine.times import Rng, Times, one_by_one
 from course.simulation.parts import Dispatch, Fork, Retry, Station
-from course.simulation.times import Rng, Times, one_by_one
 
 Reroute: TypeAlias = Callable[[int, tuple[int, ...]], int]
 OUT = -1

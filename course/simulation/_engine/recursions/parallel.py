@@ -6,11 +6,11 @@ from heapq import heappop, heappush, heapreplace
 import numpy as np
 
 from course._core.checks import Array
-from course.simulation.dispatching import chooser
-from course.simulation.fast.blocks import BlockRecursion
-from course.simulation.layout import Layout
+from course.simulation._engine.dispatching import chooser
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.recursions.blocks import BlockRecursion
+from course.simulation._engine.times import one_by_one, uniforms
 from course.simulation.parts import Dispatch
-from course.simulation.times import one_by_one, uniforms
 
 
 class ParallelQueues(BlockRecursion):

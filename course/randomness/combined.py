@@ -8,7 +8,7 @@ import numpy as np
 from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError
-from course.simulation.generators.stream import Stream, count
+from course.randomness.stream import Stream, count
 
 
 def _check_generators(*parts: Any) -> None:

@@ -7,10 +7,10 @@ from itertools import repeat
 
 import numpy as np
 
-from course.simulation.fast.ledger import Ledger
-from course.simulation.layout import OUT, Layout
-from course.simulation.output import Output
-from course.simulation.times import BLOCK, one_by_one
+from course.simulation._engine.layout import OUT, Layout
+from course.simulation._engine.output import Output
+from course.simulation._engine.recursions.ledger import Ledger
+from course.simulation._engine.times import BLOCK, one_by_one
 
 
 class FifoNetwork:

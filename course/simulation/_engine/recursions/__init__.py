@@ -6,11 +6,11 @@ Given the same seed, each follows the same path as the general `Engine`.
 
 from typing import Any
 
-from course.simulation.fast.lone import LoneQueue
-from course.simulation.fast.network import FifoNetwork
-from course.simulation.fast.parallel import ParallelQueues
-from course.simulation.fast.tandem import BlockingTandem
-from course.simulation.layout import Layout
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.recursions.lone import LoneQueue
+from course.simulation._engine.recursions.network import FifoNetwork
+from course.simulation._engine.recursions.parallel import ParallelQueues
+from course.simulation._engine.recursions.tandem import BlockingTandem
 
 RECURSIONS: tuple[Any, ...] = (LoneQueue, FifoNetwork, ParallelQueues, BlockingTandem)
 

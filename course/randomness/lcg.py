@@ -12,9 +12,9 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
-from course.simulation.generators.lattice import shortest_vector
-from course.simulation.generators.modular import Words, affine, prime_factors
-from course.simulation.generators.stream import BELOW_ONE, Stream, count
+from course.randomness.lattice import shortest_vector
+from course.randomness.modular import Words, affine, prime_factors
+from course.randomness.stream import BELOW_ONE, Stream, count
 
 _BLOCK = 2**13
 """Values made at a time: few enough to stay in the processor's cache."""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from course._core import checks
 from course._core.checks import Seed
 from course._core.errors import ModelError
-from course.simulation.engine import Engine, Place
-from course.simulation.layout import Layout
-from course.simulation.meters import LOST
-from course.simulation.stations import Job
+from course.simulation._engine.engine import Engine, Place
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.lines import Job
+from course.simulation._engine.meters import LOST
 
 MAX_SHOWN = 1_000_000
 """Customers summed over all the moments."""

@@ -22,10 +22,17 @@ from course.queues import (
     SlottedQueue,
 )
 from course.queues.stations import Network
-from course.simulation.layout import Layout
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.times import (
+    Rng,
+    Times,
+    arrivals_of,
+    exponential,
+    independent,
+    times_of,
+)
 from course.simulation.parts import Station
 from course.simulation.system import System
-from course.simulation.times import Rng, Times, arrivals_of, exponential, independent, times_of
 
 _KINDS = {"delay": "fifo", "lifo": "preemptive_lifo"}
 

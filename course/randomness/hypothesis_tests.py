@@ -12,7 +12,7 @@ import numpy as np
 
 from course._core import checks
 from course._core.errors import ModelError
-from course.simulation.generators.outcome import Outcome, Outcomes, cells_of, uniforms
+from course.randomness.outcome import Outcome, Outcomes, cells_of, uniforms
 
 _BIRTHDAYS = 4096
 

@@ -7,18 +7,18 @@ from heapq import heappop, heappush
 from typing import Any
 
 from course._core import checks
-from course.simulation import limits
-from course.simulation.clients import Clients, Customer, Join
-from course.simulation.dispatching import chooser, sampler
-from course.simulation.event_list import ARRIVALS, DEADLINES, EventList
-from course.simulation.layout import OUT, Layout
-from course.simulation.meters import ABANDONED, CANCELLED, DELAYED, LOST, SERVED, Log
-from course.simulation.output import Output
+from course.simulation._engine import limits
+from course.simulation._engine.clients import Clients, Customer, Join
+from course.simulation._engine.dispatching import chooser, sampler
+from course.simulation._engine.event_list import ARRIVALS, DEADLINES, EventList
+from course.simulation._engine.layout import OUT, Layout
+from course.simulation._engine.lines import BatchLine, Job, LeastAttained, Line, Shared, SlottedLine
+from course.simulation._engine.meters import ABANDONED, CANCELLED, DELAYED, LOST, SERVED, Log
+from course.simulation._engine.output import Output
+from course.simulation._engine.staff import Staff
+from course.simulation._engine.times import BLOCK, one_by_one, uniforms
 from course.simulation.parts import Dispatch, Fork, Station
 from course.simulation.record import Record
-from course.simulation.staffing import Staff
-from course.simulation.stations import BatchLine, Job, LeastAttained, Line, Shared, SlottedLine
-from course.simulation.times import BLOCK, one_by_one, uniforms
 
 NOWHERE = -1
 """The node of a job that is between stops."""

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from course._core.checks import Array
-from course.simulation.fast.blocks import BlockRecursion, Supply
-from course.simulation.fast.ledger import Ledger
-from course.simulation.layout import Layout
-from course.simulation.meters import LOST
-from course.simulation.times import one_by_one
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.meters import LOST
+from course.simulation._engine.recursions.blocks import BlockRecursion, Supply
+from course.simulation._engine.recursions.ledger import Ledger
+from course.simulation._engine.times import one_by_one
 
 
 class BlockingTandem(BlockRecursion):

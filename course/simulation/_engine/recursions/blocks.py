@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from course._core.checks import Array
-from course.simulation.fast.ledger import Ledger
-from course.simulation.layout import Layout
-from course.simulation.output import Output
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.output import Output
+from course.simulation._engine.recursions.ledger import Ledger
 
 
 class BlockRecursion(ABC):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from course._core.checks import Array
-from course.simulation.fast.blocks import BlockRecursion, Supply
-from course.simulation.layout import Layout
-from course.simulation.meters import ABANDONED, LOST, SERVED
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.meters import ABANDONED, LOST, SERVED
+from course.simulation._engine.recursions.blocks import BlockRecursion, Supply
 from course.simulation.waiting import Counter
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 from course._core import checks
-from course.simulation.event_list import DEADLINES, EventList, Timer
-from course.simulation.meters import CANCELLED, SERVED
+from course.simulation._engine.event_list import DEADLINES, EventList, Timer
+from course.simulation._engine.lines import Job
+from course.simulation._engine.meters import CANCELLED, SERVED
+from course.simulation._engine.times import Rng, times_of, uniforms
 from course.simulation.parts import Fork, Retry
-from course.simulation.stations import Job
-from course.simulation.times import Rng, times_of, uniforms
 
 RESERVE = 10
 """The most retries that a budget can save up."""

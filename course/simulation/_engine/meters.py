@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from course._core.checks import Array
+from course.simulation._engine.histogram import Histogram
 from course.simulation.estimates import BATCHES, SLICES
-from course.simulation.histogram import Histogram
 
 SERVED, ABANDONED, CANCELLED, LOST = range(4)
 """How a visit ends. For a whole customer, CANCELLED means that its last try timed out."""

@@ -1,9 +1,8 @@
-"""Random number generators, and tests of their randomness."""
+"""Random number generators, tests of their randomness, and random variates."""
 
-from course.simulation.generators.combined import Combined, Shuffled
-from course.simulation.generators.lcg import LCG, Planes
-from course.simulation.generators.outcome import Outcome, Outcomes
-from course.simulation.generators.randomness import (
+from course.randomness import variates
+from course.randomness.combined import Combined, Shuffled
+from course.randomness.hypothesis_tests import (
     autocorrelation_test,
     battery,
     birthday_test,
@@ -15,7 +14,9 @@ from course.simulation.generators.randomness import (
     serial_test,
     spectral_test,
 )
-from course.simulation.generators.stream import Stream
+from course.randomness.lcg import LCG, Planes
+from course.randomness.outcome import Outcome, Outcomes
+from course.randomness.stream import Stream
 
 __all__ = [
     "LCG",
@@ -31,6 +32,7 @@ __all__ = [
     "second_level_test",
     "serial_test",
     "spectral_test",
+    "variates",
 ]
 # What calls return.
 __all__ += ["Outcome", "Outcomes", "Planes", "Stream"]

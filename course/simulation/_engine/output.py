@@ -1,7 +1,7 @@
 """What a simulator hands over at the end of a run."""
 
-from course.simulation.layout import Layout
-from course.simulation.meters import Meter
+from course.simulation._engine.layout import Layout
+from course.simulation._engine.meters import Meter
 from course.simulation.record import Record
 
 

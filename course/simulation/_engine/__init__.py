@@ -1,0 +1,1 @@
+"""What runs a model and measures it. Lessons meet none of it by name."""
