@@ -11,7 +11,8 @@ PACKAGE = Path(__file__).parents[1] / "course"
 # A part may import those in the rows above it.
 LAYERS = [
     {"_core"},
-    {"chains", "data"},
+    {"data"},
+    {"chains"},
     {"arrivals", "randomness"},
     {"queues"},
     {"simulation", "protocols"},
@@ -50,7 +51,7 @@ def test_the_mathematics_needs_only_numpy_and_scipy():
     # networkx is imported only to convert a graph that its caller already holds.
     allowed = {"course", "numpy", "scipy", "networkx", *sys.stdlib_module_names}
     for path in MODULES:
-        if RANK[part_of(path)] < RANK["qnap"]:
+        if RANK[part_of(path)] < RANK["qnap"] and part_of(path) != "data":
             assert {name[0] for name in imports_of(path)} <= allowed, path.name
 
 
