@@ -23,10 +23,13 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 # For each task, its groups of dependencies in pyproject.toml, and the module that does it.
 TASKS = {
-    "test": (["dev", "site"], ["pytest", "-n", "auto", "--maxprocesses=4", "--dist=loadscope"]),
+    "test": (
+        ["build", "dev", "site"],
+        ["pytest", "-n", "auto", "--maxprocesses=4", "--dist=loadscope"],
+    ),
     "refresh": (["dev"], ["tests.notebooks.refresh"]),
     "site": (["site"], ["docs.site.build"]),
-    "benchmark": (["dev", "benchmark"], ["tests.benchmarks"]),
+    "benchmark": (["build", "dev", "benchmark"], ["tests.benchmarks"]),
 }
 
 
@@ -36,7 +39,7 @@ def install(groups: "list[str]") -> None:
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
     extras = [name for group in groups for name in project["dependency-groups"][group]]
-    wanted = repr([ROOT, project["project"], extras]).encode()
+    wanted = repr([ROOT, project["build-system"], project["project"], extras]).encode()
     stamp = VENV / f"installed-{hashlib.sha256(wanted).hexdigest()[:16]}"
     if stamp.exists() and PYTHON.exists():
         return

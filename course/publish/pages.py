@@ -2,10 +2,13 @@
 
 import re
 import shutil
+import zipfile
 from importlib.metadata import distribution
 from pathlib import Path
 
 import jinja2
+
+from course._core.errors import CourseError
 
 ASSETS = Path(__file__).with_name("assets")
 
@@ -14,19 +17,6 @@ _TEMPLATES = jinja2.Environment(
     autoescape=True,
     undefined=jinja2.StrictUndefined,
 )
-# We use these two packages only for the JavaScript libraries that they carry.
-_LIBRARIES = {
-    "mathjax": (
-        "sphinx-mathjax-offline",
-        "sphinx-mathjax-offline/static/mathjax",
-        ["tex-chtml-full.js", "output/chtml/fonts/woff-v2/*"],
-    ),
-    "reveal": (
-        "sphinx-revealjs",
-        "sphinx_revealjs/_static/revealjs",
-        ["LICENSE", "dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js"],
-    ),
-}
 
 
 def write(template: str, target: Path, **values: object) -> None:
@@ -37,12 +27,19 @@ def write(template: str, target: Path, **values: object) -> None:
 def copy_assets(out: Path, *libraries: str) -> None:
     shutil.copytree(ASSETS, out / "assets", dirs_exist_ok=True)
     for name in libraries:
-        package, inside, patterns = _LIBRARIES[name]
-        home = Path(str(distribution(package).locate_file(inside)))
-        for source in (found for pattern in patterns for found in home.glob(pattern)):
-            target = out / "assets" / name / source.relative_to(home)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, target)
+        unpack_library(name, out / "assets")
+
+
+def unpack_library(name: str, out: Path) -> None:
+    """Write "mathjax" or "reveal", with its license. hatch_build.py puts them in the wheel."""
+    inside = f"course/_bundled/scripts/{name}.zip"
+    archive = Path(str(distribution("chains-and-queues").locate_file(inside)))
+    if not zipfile.is_zipfile(archive):
+        raise CourseError(
+            f"{archive} is missing or damaged, and the pages do not work without it. "
+            "Install the course again, with pip's option --force-reinstall"
+        )
+    shutil.unpack_archive(archive, out / name)
 
 
 def relink(html: str, addresses: dict[str, str]) -> str:

@@ -14,13 +14,13 @@ from sphinx.cmd.build import build_main
 
 from course._core import bundled, chromium
 from course.publish import blocks, book, recording, slides
-from course.publish.pages import ASSETS, copy_assets
+from course.publish.pages import ASSETS, copy_assets, unpack_library
 from docs.site import notebooks, pages
 
 ROOT = Path(__file__).resolve().parents[2]
 DOWNLOAD = "chains-and-queues.zip"
 # What `python3 run.py lab` needs. The self-check needs the solutions, which are public.
-DOWNLOADED = ["run.py", "pyproject.toml", "README.md", "LICENSE", "docs/*.*"]
+DOWNLOADED = ["run.py", "pyproject.toml", "hatch_build.py", "README.md", "LICENSE", "docs/*.*"]
 DOWNLOADED += [f"{name}/**/*" for name in ("course", "notebooks", "exercises", "solutions")]
 TEACH = "teach"
 """The folder of the slides, the PDFs and the explorers' pictures, which the pages use too."""
@@ -100,6 +100,7 @@ def build(out: Path, frames: int, pdfs: list[str] | None) -> int:
         status = build_main([*map(str, options), str(source), str(html)])
         for name in ("live.js", "live.css"):
             shutil.copy(ASSETS / name, html / "_static")
+        unpack_library("mathjax", html / "_static")
         downloads(html)
         search = ["--site", html, "--silent", "--root-selector", "article.bd-article"]
         search += ["--glob", "{index.html,{notebooks,docs,reference,exercises}/*.html}"]

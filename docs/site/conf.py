@@ -5,8 +5,11 @@ from typing import Any
 
 project = html_title = "Chains and Queues"
 author = "the authors of Chains and Queues"
-# MathJax is served with the site, so that formulas work without a connection.
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.mathjax"]
+# MathJax is served with the site, so that formulas work without a connection. The scripts behind
+# its menu are not. Screen readers get MathML without them.
+mathjax_path = "mathjax/es5/tex-chtml-full.js"
+mathjax3_config = {"options": {"enableMenu": False}}
 
 nb_execution_mode = "off"
 nb_code_prompt_show = "Show the code"

@@ -1,12 +1,13 @@
 """What goes on the slides, into the book and into the plan of a class."""
 
 import re
+from types import SimpleNamespace
 
 import pytest
 
 from course import cli
 from course._core import bundled, chromium
-from course.publish import blocks, grid, plan, slides
+from course.publish import blocks, grid, pages, plan, slides
 from course.show import Choice, Slider, Sliders, explore
 from course.show import explorer as module
 
@@ -46,6 +47,28 @@ def test_the_book_has_the_solutions_at_the_end_and_no_plotting_code(tmp_path, mo
     assert solutions.count("<h3>Exercise") == text.count("<strong>Exercise") >= 2 * len(LESSONS)
     assert not re.search(r"<details|@explore|\.frame\(|href=.[^>]*\.ipynb", book)
     assert "def sample_path" in text
+
+
+def test_pages_come_with_every_script_that_they_load_and_its_license(tmp_path, monkeypatch):
+    monkeypatch.setattr(chromium, "find", lambda: None)
+    assert cli.main(["book", "1", "--out", str(tmp_path / "book")]) == 0
+    pages.copy_assets(tmp_path / "deck", "mathjax", "reveal")
+    slides.write_deck(blocks.read(LESSONS[0]), {}, tmp_path / "deck")
+    for folder in (tmp_path / "book", tmp_path / "deck"):
+        [page] = folder.glob("*.html")
+        loaded = re.findall(r'(?:src|href)="(assets/[^"]+)"', page.read_text(encoding="utf-8"))
+        assert len(loaded) >= 3 and all((folder / name).is_file() for name in loaded)
+        assert "Apache License" in (folder / "assets/mathjax/LICENSE").read_text("utf-8")
+    assert "Hakim El Hattab" in (tmp_path / "deck/assets/reveal/LICENSE").read_text("utf-8")
+
+
+@pytest.mark.parametrize("command", ["book", "slides"])
+def test_no_page_is_written_without_its_scripts(command, tmp_path, monkeypatch, capsys):
+    installed = SimpleNamespace(locate_file=lambda name: tmp_path / name)
+    monkeypatch.setattr(pages, "distribution", lambda name: installed)
+    assert cli.main([command, "1", "--out", str(tmp_path)]) == 1
+    assert "mathjax.zip is missing" in capsys.readouterr().err
+    assert not list(tmp_path.glob("*.html"))
 
 
 def test_a_lesson_that_does_not_exist_is_named(tmp_path, capsys):
