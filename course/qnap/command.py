@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from course._core import textfile
 from course._core.errors import CourseError
+from course.data.files import read_text
 from course.qnap.errors import QnapError
-from course.qnap.machine import MOST_EVENTS
-from course.qnap.parser import MOST_CHARACTERS
+from course.qnap.language.parser import MOST_CHARACTERS
 from course.qnap.program import EXAMPLES, Results, example, execute
+from course.qnap.runtime.machine import MOST_EVENTS
 
 
 def register(subparsers: Any) -> None:
@@ -31,7 +31,7 @@ def run(args: argparse.Namespace) -> int:
     if args.example:
         print(example(args.example), end="")
         return 0
-    text = textfile.read_text(args.file, most_bytes=5 * MOST_CHARACTERS)
+    text = read_text(args.file, most_bytes=5 * MOST_CHARACTERS)
     results = Results(text)
     try:
         execute(results, _show, {}, args.seed, args.max_events)

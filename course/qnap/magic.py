@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from course._core.errors import CourseError
-from course.qnap.machine import MOST_EVENTS
 from course.qnap.program import Results, execute
+from course.qnap.runtime.machine import MOST_EVENTS
 
 
 def run_cell(line: str, cell: str, namespace: dict[str, Any], show: Any) -> None:

@@ -12,12 +12,12 @@ from course._core import checks
 from course._core.checks import Seed
 from course._core.errors import CourseError
 from course.qnap.errors import QnapError, fail
-from course.qnap.machine import MOST_EVENTS, Frame, Machine
-from course.qnap.names import SIGNIFICANT, Variable
-from course.qnap.objects import DEFAULTS, Array
-from course.qnap.parser import parse
-from course.qnap.report import Key, Report, Row
-from course.qnap.sections import Sections
+from course.qnap.language.names import SIGNIFICANT, Variable
+from course.qnap.language.parser import parse
+from course.qnap.language.sections import Sections
+from course.qnap.report import Report, RowKey, StationRow
+from course.qnap.runtime.machine import MOST_EVENTS, Machine, Scope
+from course.qnap.runtime.objects import DEFAULTS, Array
 
 EXAMPLES = Path(__file__).with_name("examples")
 
@@ -36,16 +36,14 @@ class Results:
         self._text = text
         self._output: list[str | Report] = []
 
-    def __getitem__(self, key: Key) -> Row:
+    def __getitem__(self, key: RowKey) -> StationRow:
         if not self.reports:
             raise KeyError("The program called neither SIMUL nor SOLVE")
         return self.reports[-1][key]
 
-    def rerun(
-        self, values: Mapping[str, Any] | None = None, /, *, seed: Seed = 0, **more: Any
-    ) -> "Results":
+    def rerun(self, /, *, seed: Seed = 0, **values: Any) -> "Results":
         """The same program again, with other initial values for some of its variables."""
-        return run(self._text, {**(values or {}), **more}, seed=seed)
+        return run(self._text, values, seed=seed)
 
     def __repr__(self) -> str:
         return "\n".join(map(str, self._output))
@@ -112,7 +110,7 @@ def execute(
         reader.given = {_named(name, variables): _plain(name, x) for name, x in values.items()}
         for section, act in actions:
             try:
-                act(Frame())
+                act(Scope())
             except RecursionError:
                 fail(section, "statements and procedures are nested too deeply in this section")
     except QnapError as error:

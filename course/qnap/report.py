@@ -10,7 +10,7 @@ from course._core.errors import CourseError
 from course.simulation.estimates import Estimate
 from course.simulation.percentiles import SimulatedTime
 
-Key = str | tuple[str, str]
+RowKey = str | tuple[str, str]
 
 _COLUMNS = {
     "SERVICE": "mean_service",
@@ -21,7 +21,7 @@ _COLUMNS = {
 
 
 @dataclass(frozen=True)
-class Row:
+class StationRow:
     """The results of a station, or of one class there. Times are for one visit."""
 
     mean_service: float
@@ -75,21 +75,21 @@ class Row:
         return self._estimates[measure]
 
 
-class Report(Mapping[Key, Row]):
-    """`report["CPU"]` is a station's `Row`, and `report["CPU", "BATCH"]` that of a class there."""
+class Report(Mapping[RowKey, StationRow]):
+    """`report["CPU"]` is a station's row, and `report["CPU", "BATCH"]` that of a class there."""
 
     def __init__(
         self,
         title: str,
-        rows: dict[Key, Row],
-        shown: list[Key],
+        rows: dict[RowKey, StationRow],
+        shown: list[RowKey],
         marginals: dict[str, list[float]],
         notes: list[str],
     ) -> None:
         self._title, self._rows, self._shown = title, rows, shown
         self._marginals, self._notes = marginals, notes
 
-    def __getitem__(self, key: Key) -> Row:
+    def __getitem__(self, key: RowKey) -> StationRow:
         if key in self._rows:
             return self._rows[key]
         for known, row in self._rows.items():
@@ -97,7 +97,7 @@ class Report(Mapping[Key, Row]):
                 return row
         raise KeyError(f"{key!r} is not one of {[k for k in self._rows if isinstance(k, str)]}")
 
-    def __iter__(self) -> Iterator[Key]:
+    def __iter__(self) -> Iterator[RowKey]:
         return iter(self._rows)
 
     def __len__(self) -> int:

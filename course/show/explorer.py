@@ -10,7 +10,7 @@ import ipywidgets as widgets
 from IPython.display import display
 
 from course._core.errors import CourseError
-from course.show import canvas
+from course.show import painter
 from course.show.controls import Control, NewDraws, build
 from course.show.shapes import Frame
 from course.show.sheet import Drawing, Numbers, Sheet
@@ -121,7 +121,7 @@ class Explorer:
             self.numbers.value = _html([("", f"⚠ {type(error).__name__}: {error}")])
 
     def _show(self, drawing: Drawing) -> None:
-        self.picture.value = canvas.jpeg(drawing.paint())
+        self.picture.value = painter.jpeg(drawing.paint())
         self.numbers.value = _html(drawing.numbers)
 
     def _repr_mimebundle_(self, **_options: Any) -> Bundle:

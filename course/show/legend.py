@@ -14,13 +14,13 @@ _SWATCH = 22
 _GAP = 12
 
 
-class Key(NamedTuple):
+class LegendEntry(NamedTuple):
     label: str
     kind: str
     ink: RGBA
 
 
-def heading(title: str, keys: list[Key], cell: Box, axes: Box) -> list[Shape]:
+def heading(title: str, keys: list[LegendEntry], cell: Box, axes: Box) -> list[Shape]:
     """The title, then the keys in as many rows as they need."""
     right, y = cell.left + cell.width - 4, axes.bottom + axes.height + 13
     shapes = []
@@ -42,7 +42,7 @@ def heading(title: str, keys: list[Key], cell: Box, axes: Box) -> list[Shape]:
     return shapes
 
 
-def _swatch(key: Key, x: float, y: float) -> Shape:
+def _swatch(key: LegendEntry, x: float, y: float) -> Shape:
     if key.kind == "box":
         return Shape(rectangles(x + 5, y - 5, x + 17, y + 5), fill=key.ink)
     if key.kind == "triangle":

@@ -1,4 +1,4 @@
-"""The panel that a lesson draws on. It turns data into shapes; `canvas` paints them."""
+"""The panel that a lesson draws on. It turns data into shapes; `painter` paints them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from course._core.checks import Array
 from course._core.errors import CourseError
 from course.show import diagram, overflow, plain_matplotlib
-from course.show.legend import Key
+from course.show.floor_plan import FloorPlan
+from course.show.legend import LegendEntry
 from course.show.shapes import (
     Axis,
     Box,
@@ -26,10 +27,9 @@ from course.show.shapes import (
     polygons,
     rectangles,
 )
-from course.show.stations import Plan
 from course.show.style import FONT_SIZE, RGBA, Color, rgba
 
-Limits = tuple[float, float]
+AxisLimits = tuple[float, float]
 TickList = Sequence[float] | Mapping[float, str] | None
 
 
@@ -49,7 +49,7 @@ class Panel:
         self._frame: Frame | None = None
         self._title = ""
         self._shapes: list[Shape | Raster] = []
-        self._keys: list[Key] = []
+        self._keys: list[LegendEntry] = []
         self._lines = 0
         self._words: list[str] = []
         self._overflow: list[Shape] = []
@@ -65,9 +65,9 @@ class Panel:
     def frame(
         self,
         xlabel: str,
-        xlim: Limits,
+        xlim: AxisLimits,
         ylabel: str,
-        ylim: Limits,
+        ylim: AxisLimits,
         *,
         title: str = "",
         log: str = "",
@@ -89,7 +89,12 @@ class Panel:
         self._open(x, y, title, (left, 44, right, 44 if title else 28), square, visible=True)
 
     def blank(
-        self, xlim: Limits = (0, 1), ylim: Limits = (0, 1), *, title: str = "", square: bool = False
+        self,
+        xlim: AxisLimits = (0, 1),
+        ylim: AxisLimits = (0, 1),
+        *,
+        title: str = "",
+        square: bool = False,
     ) -> None:
         """Coordinates without axes, for a drawing."""
         x, y = _axis("", xlim), _axis("", ylim)
@@ -318,7 +323,7 @@ class Panel:
         self.blank(title=title)
         _, _, width, height = self._framed().box
         self.blank((0, width), (0, height), title=title)
-        Plan(model, width, height).draw(self)
+        FloorPlan(model, width, height).draw(self)
 
     def key(self, label: str, color: Color) -> None:
         """List a color above the panel, for things drawn with one color each."""
@@ -363,8 +368,8 @@ class Panel:
             # A mark at the end of a line explains itself.
             self._hidden_values |= marks_of is not overflow.of_line
 
-    def _legend(self) -> list[Key]:
-        beyond = Key("off the scale", "triangle", rgba("black"))
+    def _legend(self) -> list[LegendEntry]:
+        beyond = LegendEntry("off the scale", "triangle", rgba("black"))
         return [*self._keys, beyond] if self._hidden_values else self._keys
 
     def _matplotlib(self) -> Axes:
@@ -378,7 +383,7 @@ class Panel:
 
     def _list(self, label: str, kind: str, ink: RGBA) -> None:
         if label and all(key.label != label for key in self._keys):
-            self._keys.append(Key(label, kind, ink))
+            self._keys.append(LegendEntry(label, kind, ink))
 
 
 @cache
@@ -387,7 +392,7 @@ def _axes_for_names() -> Axes:
     return plain_matplotlib.new_axes(Box(0, 0, 72, 72), None)
 
 
-def _axis(label: str, limits: Limits, log: bool = False, ticks: Ticks = None) -> Axis:
+def _axis(label: str, limits: AxisLimits, log: bool = False, ticks: Ticks = None) -> Axis:
     low, high = map(float, limits)
     if not np.isfinite(high - low) or low == high or log and min(low, high) <= 0:
         rule = "finite, different and above 0" if log else "finite and different"

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from course._core.errors import CourseError
-from course.show import canvas
+from course.show import painter
 from course.show.shapes import Box, Frame, Raster
 from course.show.style import DPI
 
@@ -24,7 +24,7 @@ def new_axes(cell: Box, frame: Frame | None) -> Axes:
         return Figure(size, DPI, layout="constrained").add_subplot()
     figure = Figure(size, DPI)
     box = frame.box._replace(left=frame.box.left - cell.left, bottom=frame.box.bottom - cell.bottom)
-    canvas.add_axes(figure, [frame._replace(box=box)])
+    painter.add_axes(figure, [frame._replace(box=box)])
     [axes] = figure.axes
     axes.grid(color="#EDEFF2")
     axes.spines[["top", "right"]].set_visible(False)
@@ -42,7 +42,7 @@ def check_limits(axes: Axes, frame: Frame) -> None:
 def raster(figure: Any, cell: Box) -> Raster:
     figure.set_size_inches(cell.width / 72, cell.height / 72)
     figure.set_dpi(DPI)
-    with canvas.LOCK:
+    with painter.LOCK:
         agg = FigureCanvasAgg(figure)
         agg.draw()
     return Raster(np.array(agg.buffer_rgba()), cell)

@@ -9,8 +9,8 @@ from course._core import checks
 from course._core.errors import ModelError
 from course.show.controls import Slider
 from course.show.explorer import explore
+from course.show.floor_plan import FloorPlan
 from course.show.panel import Panel
-from course.show.stations import Plan
 from course.show.still import figure
 from course.simulation._engine.lines import Job
 from course.simulation._engine.meters import ABANDONED, CANCELLED, LOST, SERVED
@@ -33,7 +33,7 @@ def draw(model: Any, alt: str | None = None) -> None:
     `alt` describes the picture for readers who cannot see it. To draw on a panel of an explorer,
     call `ax.system(model)`.
     """
-    plan = Plan(model)
+    plan = FloorPlan(model)
 
     @figure(alt or f"Buffers and servers of {_named(plan)}.", height=round(plan.height) + _MARGINS)
     def diagram(ax: Panel) -> None:
@@ -45,7 +45,7 @@ def play(model: Any, until: float | None = None, alt: str | None = None) -> None
 
     It starts empty and lasts to the time `until`: by default, for about 60 visits to stations.
     """
-    plan = Plan(model)
+    plan = FloorPlan(model)
     end = _short_run(plan) if until is None else checks.rate(until, "until")
 
     @lru_cache(maxsize=2)
@@ -64,12 +64,12 @@ def play(model: Any, until: float | None = None, alt: str | None = None) -> None
         return _numbers(plan, run(seed)[step])
 
 
-def _named(plan: Plan) -> str:
+def _named(plan: FloorPlan) -> str:
     names = list(plan.layout.names)
     return "one station" if len(names) == 1 else ", ".join(names[:8]) + ", ..." * (len(names) > 8)
 
 
-def _short_run(plan: Plan) -> float:
+def _short_run(plan: FloorPlan) -> float:
     layout = plan.layout
     if not layout.sources and not layout.population:
         raise ModelError("No customer ever arrives in this model, so there is nothing to play")
@@ -94,7 +94,7 @@ def _good_still(run: list[Snapshot]) -> int:
     return max(range(STEPS // 20, STEPS // 2), key=merit)
 
 
-def _places(plan: Plan, moment: Snapshot) -> Places:
+def _places(plan: FloorPlan, moment: Snapshot) -> Places:
     """Where each customer is, and what it does there."""
     places: Places = {}
     for job, i, outcome in moment.ended:
@@ -113,7 +113,7 @@ def _places(plan: Plan, moment: Snapshot) -> Places:
     return places
 
 
-def _customers(ax: Panel, plan: Plan, run: list[Snapshot], step: int) -> None:
+def _customers(ax: Panel, plan: FloorPlan, run: list[Snapshot], step: int) -> None:
     """Each dot is at the mean of its last few places, so that it glides."""
     recent = [_places(plan, run[max(k, 0)]) for k in range(step - 2 * GLIDE, step + 1)]
     now, size = run[step], len(plan.layout.stops)
@@ -155,7 +155,7 @@ def _customers(ax: Panel, plan: Plan, run: list[Snapshot], step: int) -> None:
             ax.points(off.real, off.imag, color="grey", size=1.9 * plan.radius)
 
 
-def _numbers(plan: Plan, now: Snapshot) -> dict[str, Any]:
+def _numbers(plan: FloorPlan, now: Snapshot) -> dict[str, Any]:
     shown = {k % len(plan.layout.stops) for k in plan.layout.shown.flat}
     numbers: dict[str, Any] = {
         "time": now.time,

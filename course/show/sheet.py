@@ -11,7 +11,7 @@ from PIL import Image
 
 from course._core.display import text_of
 from course._core.errors import CourseError, ModelError
-from course.show import canvas, plain_matplotlib
+from course.show import painter, plain_matplotlib
 from course.show.legend import heading
 from course.show.panel import Panel
 from course.show.shapes import Axis, Box, Frame, Raster, Shape
@@ -47,7 +47,7 @@ class Drawing:
         return shapes
 
     def paint(self) -> Image.Image:
-        return canvas.paint(self.frames(), self.shapes(), self.height)
+        return painter.paint(self.frames(), self.shapes(), self.height)
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Sheet:
             )
         layout = layout or string.ascii_uppercase[: len(panels)]
         height = height or 70 + 230 * (layout.count(";") + 1)
-        cells = canvas.cells(layout, height) if layout else []
+        cells = painter.cells(layout, height) if layout else []
         if len(cells) != len(panels):
             raise CourseError(
                 f"The layout {layout!r} does not have one letter for each of {panels}"

@@ -9,7 +9,7 @@ import numpy as np
 from IPython.display import display
 from PIL import Image
 
-from course.show import canvas
+from course.show import painter
 from course.show.panel import Panel
 from course.show.shapes import Raster, lettering, text_width
 from course.show.sheet import Drawing, Sheet
@@ -29,7 +29,7 @@ def bundle(drawing: Drawing, alt: str, notice: str = "") -> Bundle:
     parts += _strip(_wrapped(items), "black")
     picture = Image.fromarray(np.vstack([np.asarray(part) for part in parts]))
     data = {
-        "image/png": base64.b64encode(canvas.png(picture)).decode(),
+        "image/png": base64.b64encode(painter.png(picture)).decode(),
         "text/plain": "\n".join([alt, *items, _fingerprint(drawing.panels)]),
     }
     return data, {"image/png": {"width": WIDTH, "alt": alt}}
@@ -42,7 +42,7 @@ def _strip(lines: list[str], color: Color) -> list[Image.Image]:
         for i, line in enumerate(lines)
         for shape in lettering(line, 12, height - 14 - i * _CAPTION_LINE, color=color, align="left")
     ]
-    return [canvas.paint((), list(shapes), height)] if lines else []
+    return [painter.paint((), list(shapes), height)] if lines else []
 
 
 def _wrapped(items: list[str]) -> list[str]:

@@ -22,20 +22,20 @@ def with_interact(explorer):
     import matplotlib.pyplot as plt
     from matplotlib.artist import Artist
 
-    from course.show import canvas, style
+    from course.show import painter, style
 
     class Shapes(Artist):
         zorder = 1  # in front of the axes
 
         def draw(self, renderer):
-            canvas.draw_shapes(renderer, self.shapes)
+            painter.draw_shapes(renderer, self.shapes)
 
     def plot(event):
         drawing = explorer.draw()
         with plt.rc_context(style.MATPLOTLIB):
             size = (style.WIDTH / 72, explorer.sheet.height / 72)
             figure = plt.figure(figsize=size, dpi=style.DPI)
-            canvas.add_axes(figure, drawing.frames())
+            painter.add_axes(figure, drawing.frames())
             if not figure.axes:  # IPython would take a diagram for an empty figure, and skip it.
                 figure.add_subplot().set_axis_off()
             figure.add_artist(Shapes()).shapes = drawing.shapes()

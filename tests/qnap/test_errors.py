@@ -6,8 +6,10 @@ import re
 import pytest
 
 from course import qnap
-from course.qnap import QnapError, machine, simulation, solvers
+from course.qnap import QnapError
 from course.qnap.program import EXAMPLES
+from course.qnap.runtime import machine
+from course.qnap.solvers import control, simulator
 from tests.qnap.programs import POISSON, model
 from tests.qnap.slips import shortened, slips, verdict
 
@@ -99,8 +101,8 @@ def test_one_typing_error_is_named_in_its_line(name):
 def low_limits(monkeypatch):
     monkeypatch.setattr(machine, "MOST_STEPS_AT_ONCE", 2000)
     monkeypatch.setattr(machine, "MOST_LINES", 100)
-    monkeypatch.setattr(simulation, "MOST_CUSTOMERS", 300)
-    monkeypatch.setattr(solvers, "MOST_SOLVER_CALLS", 5)
+    monkeypatch.setattr(simulator, "MOST_CUSTOMERS", 300)
+    monkeypatch.setattr(control, "MOST_SOLVER_CALLS", 5)
 
 
 def station(service):

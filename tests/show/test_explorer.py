@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 from course import flip_flop
-from course.show import Choice, Grid, Slider, Sliders, Table, Toggle, canvas, explore
+from course.show import Choice, Grid, Slider, Sliders, Table, Toggle, explore, painter
 from course.show import explorer as module
 from course.show.style import SHARPNESS
 
@@ -38,8 +38,8 @@ def dot(ax, x):
 
 def test_a_point_is_painted_where_matplotlib_would_put_it(shown):
     explorer = shown(dot, x=Slider(0, 10, 2))
-    figure = canvas.Figure(figsize=(800 / 72, 300 / 72), dpi=72 * SHARPNESS)
-    canvas.add_axes(figure, explorer.draw().frames())
+    figure = painter.Figure(figsize=(800 / 72, 300 / 72), dpi=72 * SHARPNESS)
+    painter.add_axes(figure, explorer.draw().frames())
     for x in (2, 9):
         move(explorer, "x", x)
         picture = pixels(explorer.picture.value)
@@ -50,13 +50,13 @@ def test_a_point_is_painted_where_matplotlib_would_put_it(shown):
 
 def test_moving_a_slider_draws_no_axes_and_leaves_no_trace(shown):
     explorer = shown(dot, x=Slider(0, 10, 2))
-    first, drawn = explorer.picture.value, canvas._backdrop.cache_info().misses
+    first, drawn = explorer.picture.value, painter._backdrop.cache_info().misses
     move(explorer, "x", 7)
     assert explorer.picture.value != first
     assert "&lt;x&gt;: <b>7</b>" in explorer.numbers.value
     move(explorer, "x", 2)
     assert explorer.picture.value == first
-    assert canvas._backdrop.cache_info().misses == drawn
+    assert painter._backdrop.cache_info().misses == drawn
 
 
 def test_the_default_picture_and_numbers_are_stored_with_the_widget(shown):

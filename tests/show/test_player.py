@@ -17,7 +17,7 @@ from course import (
     simulate,
 )
 from course.show import draw, explorer, play, still
-from course.show.stations import Plan
+from course.show.floor_plan import Plan
 from course.simulation._engine.from_models import layout_of
 from course.simulation._engine.snapshots import snapshots
 from tests.simulation.models import MIXED

@@ -1,30 +1,17 @@
 """QNAP's kinds of station, each on the simulator's waiting line or shared server."""
 
 from collections import defaultdict
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from course.qnap.errors import Fault
-from course.qnap.model import Description
-from course.qnap.objects import Class, Customer, Queue
-from course.simulation._engine.event_list import EventList
+from course.qnap.runtime.descriptions import Description
+from course.qnap.runtime.objects import Class, QnapCustomer, QnapQueue
 from course.simulation._engine.lines import Job, Line, Shared
-from course.simulation._engine.meters import DELAYED, SERVED, Log
+from course.simulation._engine.meters import DELAYED, SERVED
 from course.simulation.disciplines import DISCIPLINES, Discipline
 
-
-class Runner(Protocol):
-    """What a station needs of the simulation that it is in."""
-
-    events: EventList
-    log: Log
-    start: float
-
-    def resume(self, job: Job) -> None: ...
-    def delay_ends(self, job: Job) -> None: ...
-    def block(self, customer: Customer, on: Customer, name: object) -> None: ...
-    def wake(self, customer: Customer) -> None: ...
-    def give_priority(self, customer: Customer, queue: Queue) -> None: ...
-    def trace(self, customer: Customer, does: str, place: object = "") -> None: ...
+if TYPE_CHECKING:
+    from course.qnap.solvers.simulator import Simulator
 
 
 class Marginal:
@@ -41,37 +28,43 @@ class Marginal:
         self._level += by
 
 
-class Station:
+class StationState:
     """A queue with a SERVICE. `nodes` has the meter's number for each class here."""
 
     def __init__(
-        self, runner: Runner, queue: Queue, description: Description, nodes: dict[Class | None, int]
+        self,
+        simulator: "Simulator",
+        queue: QnapQueue,
+        description: Description,
+        nodes: dict[Class | None, int],
     ) -> None:
-        self.runner, self.queue, self.nodes = runner, queue, nodes
+        self.simulator, self.queue, self.nodes = simulator, queue, nodes
         self.kind, self.servers = description.kind, description.servers
         self.capacity, self.line = description.capacity, self._line(description.order)
-        self.everyone = Marginal(runner.start)
-        self.marginals: dict[int, Marginal] = defaultdict(lambda: Marginal(runner.start))
+        self.everyone = Marginal(simulator.start)
+        self.marginals: dict[int, Marginal] = defaultdict(lambda: Marginal(simulator.start))
         self.entered = self.refused = 0
 
     def _line(self, order: frozenset[str]) -> Line:
-        runner = self.runner
+        simulator = self.simulator
         if "PS" in order:
-            return Shared(runner.events, self.servers, runner.delay_ends, seated=runner.resume)
-        return self._waiting_line(order, self.servers, runner.resume)
+            return Shared(
+                simulator.events, self.servers, simulator.delay_ends, seated=simulator.resume
+            )
+        return self._waiting_line(order, self.servers, simulator.resume)
 
     def _waiting_line(self, order: frozenset[str], servers: float, seated: Any = None) -> Line:
         rank = DISCIPLINES["lifo" if "LIFO" in order else "fifo"].rank
         if "PRIOR" in order:
             rank = _latest_of_highest if "LIFO" in order else DISCIPLINES["priority"].rank
-        discipline, runner = Discipline(rank, "PREEMPT" in order), self.runner
-        return Line(runner.events, servers, discipline, runner.delay_ends, seated=seated)
+        discipline, simulator = Discipline(rank, "PREEMPT" in order), self.simulator
+        return Line(simulator.events, servers, discipline, simulator.delay_ends, seated=seated)
 
-    def customers(self) -> list[Customer]:
+    def customers(self) -> list[QnapCustomer]:
         """Those with a server, and then the others in the order in which they will get one."""
         return [job.customer for job in (*self.line.serving, *self.line.waiting)]
 
-    def at_end(self, *, last: bool) -> Customer | None:
+    def at_end(self, *, last: bool) -> QnapCustomer | None:
         """The first or last of `customers`."""
         parts = (self.line.serving, self.line.waiting)
         for part in reversed(parts) if last else parts:
@@ -79,54 +72,54 @@ class Station:
                 return job.customer
         return None
 
-    def enter(self, customer: Customer) -> None:
-        now, job = self.runner.events.now, Job(customer)
+    def enter(self, customer: QnapCustomer) -> None:
+        now, job = self.simulator.events.now, Job(customer)
         job.node, job.priority = self.nodes[customer.klass], -customer.priority
         customer.station, customer.job = self, job
         self.marginals[job.node].change(now, 1)
         self.everyone.change(now, 1)
         self.entered += 1
         if ousted := self.line.join(job):
-            self.runner.trace(ousted.customer, "is pre-empted at", self.queue)
+            self.simulator.trace(ousted.customer, "is pre-empted at", self.queue)
 
-    def leave(self, customer: Customer) -> None:
-        now, job = self.runner.events.now, customer.job
+    def leave(self, customer: QnapCustomer) -> None:
+        now, job = self.simulator.events.now, customer.job
         customer.station = customer.job = customer.process = None
         customer.in_delay = False
         self.line.leave(job)
         self.marginals[job.node].change(now, -1)
         self.everyone.change(now, -1)
         outcome = SERVED + DELAYED * job.delayed
-        self.runner.log.rows += (job.node, outcome, job.arrival, job.waited, now)
+        self.simulator.log.rows += (job.node, outcome, job.arrival, job.waited, now)
 
 
 def _latest_of_highest(job: Job) -> tuple[int, int]:
     return job.priority, -job.number
 
 
-class Store(Station):
+class HoldingQueue(StationState):
     """A queue without a SERVICE. Its customers stay until another moves them."""
 
     def _line(self, order: frozenset[str]) -> Line:
         return self._waiting_line(order, 0)
 
 
-class Resource(Station):
+class Resource(StationState):
     """Its customers are requests, each the son of the customer that asked. A token is a server."""
 
     def _line(self, order: frozenset[str]) -> Line:
         return self._waiting_line(order, self.servers, self._granted)
 
-    def take(self, customer: Customer) -> bool:
+    def take(self, customer: QnapCustomer) -> bool:
         """Whether it got a token at once. If not, it is blocked until it does."""
-        request = Customer(customer.number, customer.klass, customer.priority, father=customer)
-        self.runner.give_priority(request, self.queue)
+        request = QnapCustomer(customer.number, customer.klass, customer.priority, father=customer)
+        self.simulator.give_priority(request, self.queue)
         self.enter(request)
         if request.station and request.job not in self.line.serving:
-            self.runner.block(customer, request, self.queue)
+            self.simulator.block(customer, request, self.queue)
         return customer.blocked_on is None
 
-    def give(self, customer: Customer) -> None:
+    def give(self, customer: QnapCustomer) -> None:
         request = next((held for held in customer.held if held.station is self), None)
         if request is None:
             raise Fault(
@@ -140,7 +133,7 @@ class Resource(Station):
         request = job.customer
         request.father.held += (request,)
         if request.father.blocked_on is request:
-            self.runner.wake(request.father)
+            self.simulator.wake(request.father)
 
 
 class Semaphore(Resource):
@@ -150,11 +143,11 @@ class Semaphore(Resource):
         self._tokens = self.servers
         return self._waiting_line(order, 0)
 
-    def enter(self, customer: Customer) -> None:
+    def enter(self, customer: QnapCustomer) -> None:
         super().enter(customer)
         self._hand_out()
 
-    def give(self, customer: Customer) -> None:
+    def give(self, customer: QnapCustomer) -> None:
         self._tokens += 1
         self._hand_out()
 
@@ -163,12 +156,15 @@ class Semaphore(Resource):
             self._tokens -= 1
             self.leave(request := self.line.waiting[0].customer)
             if request.father.blocked_on is request:
-                self.runner.wake(request.father)
+                self.simulator.wake(request.father)
 
 
 def build(
-    runner: Runner, queue: Queue, description: Description, nodes: dict[Class | None, int]
-) -> Station:
-    plain = Station if "SERVICE" in queue.parameters else Store
+    simulator: "Simulator",
+    queue: QnapQueue,
+    description: Description,
+    nodes: dict[Class | None, int],
+) -> StationState:
+    plain = StationState if "SERVICE" in queue.parameters else HoldingQueue
     kind = {"RESOURCE": Resource, "SEMAPHORE": Semaphore}.get(description.kind, plain)
-    return kind(runner, queue, description, nodes)
+    return kind(simulator, queue, description, nodes)

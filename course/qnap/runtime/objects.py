@@ -27,7 +27,7 @@ class Class(Named):
 
 
 @dataclass(eq=False, slots=True, repr=False)
-class Queue(Named):
+class QnapQueue(Named):
     parameters: dict[str, dict[Class | None, Any]] = field(default_factory=dict)
     """What /STATION/ said, by parameter and class. None stands for every class."""
     station: Any = None
@@ -42,16 +42,16 @@ class Queue(Named):
 class Flag(Named):
     is_set: bool = False
     starts_set: bool = False
-    waiting: list["Customer"] = field(default_factory=list)
+    waiting: list["QnapCustomer"] = field(default_factory=list)
 
 
 @dataclass(eq=False, slots=True, repr=False)
-class Customer:
+class QnapCustomer:
     number: int
     klass: Class | None = None
     priority: int = 0
-    father: "Customer | None" = None
-    son: "Customer | None" = None
+    father: "QnapCustomer | None" = None
+    son: "QnapCustomer | None" = None
     attributes: dict[Any, Any] = field(default_factory=dict)
 
     station: Any = None
@@ -61,17 +61,23 @@ class Customer:
     """What is left of its SERVICE statement."""
     in_delay: bool = False
     """From the draw of a delay to its end, also while it is pre-empted."""
-    blocked_on: "Flag | Customer | None" = None
+    blocked_on: "Flag | QnapCustomer | None" = None
     """A flag, or its own request in the queue of a semaphore or resource."""
-    held: tuple["Customer", ...] = ()
+    held: tuple["QnapCustomer", ...] = ()
     gone: bool = False
 
     def __repr__(self) -> str:
         return f"customer {self.number}" + (f" ({self.klass})" if self.klass else "")
 
 
-OUT = Queue("OUT")
-KINDS: dict[str, type] = {"QUEUE": Queue, "CLASS": Class, "FLAG": Flag, "CUSTOMER": Customer}
+OUT = QnapQueue("OUT")
+KINDS: dict[str, type] = {
+    "QUEUE": QnapQueue,
+    "CLASS": Class,
+    "FLAG": Flag,
+    "CUSTOMER": QnapCustomer,
+}
+KIND_NAMES = {kind: word.lower() for word, kind in KINDS.items()}
 DEFAULTS = {"INTEGER": 0, "REAL": 0.0, "BOOLEAN": False, "STRING": ""}
 
 
@@ -128,7 +134,7 @@ def described(value: Any) -> str:
     if type(value) in (Array, list):
         return "an array" if type(value) is Array else "a list"
     if isinstance(value, Named):
-        return f"the {type(value).__name__.lower()} {value}"
+        return f"the {KIND_NAMES[type(value)]} {value}"
     return f'"{value[:40]}"' if type(value) is str else text_of(value)
 
 
@@ -154,7 +160,7 @@ def truth(value: Any) -> bool:
 
 def of_kind(value: Any, kind: type, what: str) -> Any:
     if type(value) is not kind:
-        raise Fault(f"{what} must be a {kind.__name__.lower()}, not {described(value)}")
+        raise Fault(f"{what} must be a {KIND_NAMES[kind]}, not {described(value)}")
     return value
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from course.qnap.errors import Fault, fail
-from course.qnap.objects import Class, Customer, Flag, Queue
+from course.qnap.runtime.objects import Class, Flag, QnapCustomer, QnapQueue
 
 MOST_EVENTS = 10_000_000
 MOST_STEPS_AT_ONCE = 1_000_000
@@ -19,17 +19,17 @@ MOST_CUSTOMERS = 200_000
 
 
 @dataclass(slots=True)
-class Frame:
+class Scope:
     """What the names in a statement refer to while it runs."""
 
-    customer: Customer | None = None
-    queue: Queue | None = None
+    customer: QnapCustomer | None = None
+    queue: QnapQueue | None = None
     withs: tuple[Any, ...] = ()
     locals: dict[Any, Any] | None = None
     depth: int = 0
 
 
-Evaluate = Callable[[Frame], Any]
+Evaluate = Callable[[Scope], Any]
 
 
 @dataclass(eq=False)
@@ -38,13 +38,13 @@ class Machine:
     """Takes each line of text and each report."""
     seed: int
     max_events: int = MOST_EVENTS
-    queues: list[Queue] = field(default_factory=list)
+    queues: list[QnapQueue] = field(default_factory=list)
     classes: list[Class] = field(default_factory=list)
     flags: list[Flag] = field(default_factory=list)
     control: dict[str, Any] = field(default_factory=dict)
     options: set[str] = field(default_factory=set)
     reports: list[Any] = field(default_factory=list)
-    simulation: Any = None
+    simulator: Any = None
     """While SIMUL runs."""
     delays: list[tuple[float, str]] | None = None
     """While SOLVE reads the model: the mean and distribution of each delay in this service."""
@@ -63,7 +63,7 @@ class Machine:
 
     @property
     def now(self) -> float:
-        return self.simulation.events.now if self.simulation else self.ended_at
+        return self.simulator.events.now if self.simulator else self.ended_at
 
     def choose_stream(self, stream: int) -> None:
         """A new RANDOM starts the numbers afresh; the same one lets them run on."""
@@ -101,7 +101,7 @@ class Machine:
             )
 
     def simulating(self, what: str) -> Any:
-        if self.simulation is None:
+        if self.simulator is None:
             self.not_in_solve(what)
             raise Fault(f"{what} can be used only in the SERVICE of a station")
-        return self.simulation
+        return self.simulator

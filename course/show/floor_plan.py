@@ -35,7 +35,7 @@ def columns_of(layout: Layout, links: Any) -> list[list[int]]:
     return [[i for i in range(size) if depth[i] == d] for d in range(max(depth) + 1)]
 
 
-class Plan:
+class FloorPlan:
     """Where each stop of a model stands in a panel."""
 
     def __init__(self, model: Any, width: float = 784, height: float | None = None) -> None:

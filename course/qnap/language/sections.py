@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from course.qnap.declarations import Declarations
 from course.qnap.errors import OUTSIDE, Fault, closest, fail, outside
-from course.qnap.expressions import located, word_of
-from course.qnap.machine import Evaluate, Frame
-from course.qnap.model import Setting
-from course.qnap.names import SIGNIFICANT
-from course.qnap.objects import OUT, Class, Queue, of_kind, whole
-from course.qnap.parser import Node
+from course.qnap.language.declarations import Declarations
+from course.qnap.language.expressions import located, word_of
+from course.qnap.language.names import SIGNIFICANT
+from course.qnap.language.parser import Node
+from course.qnap.runtime.descriptions import Parameter
+from course.qnap.runtime.machine import Evaluate, Scope
+from course.qnap.runtime.objects import OUT, Class, QnapQueue, of_kind, whole
 
 _WORDS = {
     "TYPE": ("SOURCE", "SERVER", "SEMAPHORE", "RESOURCE", "SINGLE", "MULTIPLE", "INFINITE"),
@@ -44,18 +44,18 @@ class Sections(Declarations):
             yield partial(_to_its_end, self.statement(node))
 
     def station(self, section: Node) -> Iterator[Evaluate]:
-        queues: list[Queue] = []
+        queues: list[QnapQueue] = []
 
-        def choose(named: Evaluate, frame: Frame) -> None:
-            queues[:] = [of_kind(queue, Queue, "NAME") for queue in named(frame)]
+        def choose(named: Evaluate, scope: Scope) -> None:
+            queues[:] = [of_kind(queue, QnapQueue, "NAME") for queue in named(scope)]
             if OUT in queues:
                 raise Fault("OUT is the way out of the network, and cannot be described")
 
-        def record(name: str, classes: Evaluate | None, setting: Setting, frame: Frame) -> None:
+        def record(name: str, classes: Evaluate | None, parameter: Parameter, scope: Scope) -> None:
             what = f"what stands in brackets after {name}"
-            for key in [of_kind(k, Class, what) for k in classes(frame)] if classes else [None]:
+            for key in [of_kind(k, Class, what) for k in classes(scope)] if classes else [None]:
                 for queue in queues:
-                    queue.parameters.setdefault(name, {})[key] = setting
+                    queue.parameters.setdefault(name, {})[key] = parameter
 
         for place, node in enumerate(section.children):
             *_, classes, body = node.children
@@ -68,16 +68,16 @@ class Sections(Declarations):
                 yield located(body, partial(choose, self.flat(body)))
                 continue
             which = self.flat(classes) if classes else None
-            setting = self._setting(name, node, body)
-            yield located(node, partial(record, name, which, setting))
+            parameter = self._parameter(name, node, body)
+            yield located(node, partial(record, name, which, parameter))
 
     def control(self, section: Node) -> Iterator[Evaluate]:
-        def record(name: str, setting: Setting, frame: Frame) -> None:
+        def record(name: str, parameter: Parameter, scope: Scope) -> None:
             machine = self.machine
-            machine.control[name] = setting
+            machine.control[name] = parameter
             if name == "RANDOM":
-                machine.choose_stream(whole(setting.evaluate(frame), "RANDOM"))
-            for word in setting.evaluate(frame) if name == "OPTION" else ():
+                machine.choose_stream(whole(parameter.evaluate(scope), "RANDOM"))
+            for word in parameter.evaluate(scope) if name == "OPTION" else ():
                 machine.options -= {word.removeprefix("N"), f"N{word}"}
                 machine.options.add(word)
 
@@ -85,26 +85,28 @@ class Sections(Declarations):
             if node.data == "hook":
                 token, *body = node.children
                 run = partial(_to_its_end, self.statement(*body)) if body else lambda _: None
-                yield partial(record, token.upper(), Setting(node, run))
+                yield partial(record, token.upper(), Parameter(node, run))
                 continue
             token, classes, body = node.children
             if classes:
                 fail(classes, f"{token} takes no brackets")
             name = _one_of(token, _OF_CONTROL)
-            setting = self._setting(name, node, body)
-            yield located(node, partial(record, name, setting))
+            parameter = self._parameter(name, node, body)
+            yield located(node, partial(record, name, parameter))
 
-    def _setting(self, name: str, node: Node, body: Node) -> Setting:
+    def _parameter(self, name: str, node: Node, body: Node) -> Parameter:
         if name == "SERVICE":
-            return Setting(node, self.statement(body))
+            return Parameter(node, self.statement(body))
         if name in _WORDS:
             words = dict(self._word(name, item) for item in body.children)
-            return Setting(node, lambda frame: {word: n and n(frame) for word, n in words.items()})
+            return Parameter(
+                node, lambda scope: {word: n and n(scope) for word, n in words.items()}
+            )
         if name not in _SINGLE:
-            return Setting(node, self.flat(body))
+            return Parameter(node, self.flat(body))
         if len(body.children) > 1:
             fail(body.children[1], f"{name} takes one number. A decimal point is written as in 0.5")
-        return Setting(node, self.value(body.children[0]))
+        return Parameter(node, self.value(body.children[0]))
 
     def _word(self, name: str, item: Node) -> tuple[str, Evaluate | None]:
         word = _one_of(word_of(item).replace("INFINITY", "INFINITE"), _WORDS[name], item)
@@ -114,9 +116,9 @@ class Sections(Declarations):
         return word, count[0] if count else None
 
 
-def _to_its_end(statement: Evaluate, frame: Frame) -> None:
+def _to_its_end(statement: Evaluate, scope: Scope) -> None:
     """Outside a service nothing can make a statement wait."""
-    list(statement(frame))
+    list(statement(scope))
 
 
 def _one_of(word: Any, known: tuple[str, ...], at: Node = None) -> str:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from course.qnap.objects import Class
-from course.qnap.report import Key, Row
-from course.qnap.stations import Marginal, Station
+from course.qnap.report import RowKey, StationRow
+from course.qnap.runtime.objects import Class
+from course.qnap.solvers.station_states import Marginal, StationState
 from course.simulation import precision
 from course.simulation._engine.meters import Meter, Totals
 from course.simulation.percentiles import SimulatedTime
@@ -18,8 +18,8 @@ _MEASURES = ("mean_service", "utilization", "mean_in_system", "mean_response", "
 
 
 def rows_of(
-    meter: Meter, station: Station, classes: list[Class], *, intervals: bool, is_open: bool
-) -> Iterator[tuple[Key, Row]]:
+    meter: Meter, station: StationState, classes: list[Class], *, intervals: bool, is_open: bool
+) -> Iterator[tuple[RowKey, StationRow]]:
     """The station's row, and one for each class there. A closed network is judged by its run."""
     name, nodes = station.queue.name, np.array(list(station.nodes.values()))
     lacking = None
@@ -32,18 +32,18 @@ def rows_of(
         yield (name, klass.name), row
 
 
-def keeps_growing(meter: Meter, station: Station) -> bool:
+def keeps_growing(meter: Meter, station: StationState) -> bool:
     totals = meter.totals(np.array(list(station.nodes.values())))
     return bool(precision.keeps_growing(totals, len(station.line)))
 
 
-def _server_time(station: Station, totals: Totals) -> Any:
+def _server_time(station: StationState, totals: Totals) -> Any:
     if station.servers in (0, math.inf):
         return totals.elapsed + math.inf
     return totals.elapsed * station.servers
 
 
-def _shortfall(meter: Meter, station: Station, nodes: Any) -> float:
+def _shortfall(meter: Meter, station: StationState, nodes: Any) -> float:
     """A program does not state its variability: take the services seen, and Poisson arrivals."""
     totals = meter.totals(nodes)
     _, waits, responses = meter.sample[:, np.isin(meter.sample[0], nodes)]
@@ -55,8 +55,8 @@ def _shortfall(meter: Meter, station: Station, nodes: Any) -> float:
 
 
 def _row(
-    meter: Meter, station: Station, nodes: Any, marginal: Marginal, lacking: float | None
-) -> Row:
+    meter: Meter, station: StationState, nodes: Any, marginal: Marginal, lacking: float | None
+) -> StationRow:
     totals, span = meter.totals(nodes), meter.times[-1] - meter.times[0]
     marginal.change(meter.times[-1], 0)
     ratios = precision.station_ratios(totals, totals.service_area, _server_time(station, totals))
@@ -64,7 +64,7 @@ def _row(
     for name in _MEASURES:
         top, bottom = (float(x.sum()) for x in ratios[name][:2])
         values[name] = top / bottom if bottom else 0.0
-    row = Row(
+    row = StationRow(
         **values,
         departures=int(totals.served.sum()),
         _chance=lambda n: marginal.spent.get(n, 0.0) / span,

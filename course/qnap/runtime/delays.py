@@ -6,10 +6,10 @@ from random import Random
 from typing import Any, NamedTuple
 
 from course.qnap.errors import Fault
-from course.qnap.objects import number, whole
+from course.qnap.runtime.objects import number, whole
 
 
-class Law(NamedTuple):
+class Delay(NamedTuple):
     arguments: int
     draw: Callable[..., float]
     mean: Callable[..., float] = lambda mean, *_: mean
@@ -45,13 +45,13 @@ def _uniform(random: Random, low: Any, high: Any) -> float:
     return low + (high - low) * random.random()
 
 
-LAWS = {
-    "EXP": Law(1, _exponential),
-    "CST": Law(1, lambda _, time: float(number(time, "a time"))),
-    "HEXP": Law(2, _hyperexponential),
-    "HXP": Law(2, _hyperexponential),
-    "ERLANG": Law(2, _erlang),
-    "UNIFORM": Law(2, _uniform, lambda low, high: (low + high) / 2),
+DELAYS = {
+    "EXP": Delay(1, _exponential),
+    "CST": Delay(1, lambda _, time: float(number(time, "a time"))),
+    "HEXP": Delay(2, _hyperexponential),
+    "HXP": Delay(2, _hyperexponential),
+    "ERLANG": Delay(2, _erlang),
+    "UNIFORM": Delay(2, _uniform, lambda low, high: (low + high) / 2),
 }
 
 

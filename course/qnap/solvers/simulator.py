@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any
 
-from course.qnap import stations
 from course.qnap.errors import Fault, QnapError, fail
-from course.qnap.machine import MOST_CUSTOMERS, Frame, Machine
-from course.qnap.model import Setting, describe, routes_of, service_of
-from course.qnap.objects import OUT, Class, Customer, Flag, Queue, whole
+from course.qnap.runtime.descriptions import Parameter, describe, routes_of, service_of
+from course.qnap.runtime.machine import MOST_CUSTOMERS, Machine, Scope
+from course.qnap.runtime.objects import OUT, Class, Flag, QnapCustomer, QnapQueue, whole
+from course.qnap.solvers import station_states
 from course.simulation._engine.event_list import EventList
 from course.simulation._engine.lines import Job
 from course.simulation._engine.meters import Log, Meter
@@ -23,7 +23,7 @@ _LOOK_EVERY = 100_000
 """Events between two checks that the run can reach its end within the limit."""
 
 
-class Simulation:
+class Simulator:
     def __init__(self, machine: Machine, start: float, end: float, *, intervals: bool) -> None:
         self.machine, self.events = machine, EventList()
         classes = [None, *machine.classes]
@@ -34,13 +34,15 @@ class Simulation:
         self.idle_since: float | None = None
         """When the last event ran, if none was due any more before the end."""
         self._numbers = itertools.count(1)
-        self._ready: deque[Customer] = deque()
+        self._ready: deque[QnapCustomer] = deque()
         self._present = self._events = 0
         self._to_trace = MOST_TRACED if "TRACE" in machine.options else 0
         self._descriptions = {queue: describe(machine, queue) for queue in machine.queues}
         numbers = itertools.count()
         for queue, description in self._descriptions.items():
-            queue.station = stations.build(self, queue, description, dict(zip(classes, numbers)))
+            queue.station = station_states.build(
+                self, queue, description, dict(zip(classes, numbers))
+            )
         for flag in machine.flags:
             flag.is_set, flag.waiting = flag.starts_set, []
 
@@ -73,23 +75,27 @@ class Simulation:
         lines = (queue.station.line for queue in self._descriptions)
         self.log.mark(until, [pair for line in lines for pair in line.waits()])
 
-    def new_customer(self, klass: Class | None, father: Customer | None = None) -> Customer:
-        return Customer(next(self._numbers), klass, father.priority if father else 0, father)
+    def new_customer(self, klass: Class | None, father: QnapCustomer | None = None) -> QnapCustomer:
+        return QnapCustomer(next(self._numbers), klass, father.priority if father else 0, father)
 
-    def pool(self, queue: Queue) -> stations.Resource:
-        if not isinstance(queue.station, stations.Resource):
+    def pool(self, queue: QnapQueue) -> station_states.Resource:
+        if not isinstance(queue.station, station_states.Resource):
             raise Fault(f"{queue} needs TYPE = SEMAPHORE or TYPE = RESOURCE for P and V")
         return queue.station
 
     def move(
-        self, customer: Customer, queue: Queue, klass: Class | None, priority: int | None = None
+        self,
+        customer: QnapCustomer,
+        queue: QnapQueue,
+        klass: Class | None,
+        priority: int | None = None,
     ) -> None:
         origin = customer.station
         if customer.gone:
             raise Fault(f"{customer} has left the network, and cannot be moved")
-        if isinstance(origin, stations.Resource):
+        if isinstance(origin, station_states.Resource):
             raise Fault(f"this is a request for {origin.queue}: its FATHER is the customer")
-        if isinstance(queue.station, stations.Resource):
+        if isinstance(queue.station, station_states.Resource):
             raise Fault(f"{queue} is a {queue.station.kind}: use P({queue}), not TRANSIT")
         if queue is not OUT and queue.station.kind == "SOURCE":
             raise Fault(f"{queue} is a SOURCE, so nobody can be sent to it")
@@ -106,7 +112,7 @@ class Simulation:
         if origin and origin.kind == "SOURCE":
             self._admit(self.new_customer(None), origin.queue, None)
 
-    def _take_out(self, customer: Customer) -> None:
+    def _take_out(self, customer: QnapCustomer) -> None:
         blocker, customer.blocked_on = customer.blocked_on, None
         if isinstance(blocker, Flag):
             blocker.waiting.remove(customer)
@@ -115,7 +121,7 @@ class Simulation:
         customer.station.leave(customer)
         self._present -= 1
 
-    def _dismiss(self, customer: Customer, how: str) -> None:
+    def _dismiss(self, customer: QnapCustomer, how: str) -> None:
         if customer.held:
             kept = customer.held[0].station.queue
             raise Fault(f"{customer} {how}, and still holds the RESOURCE {kept}: a V is missing")
@@ -123,7 +129,7 @@ class Simulation:
         customer.gone, customer.father = True, None
         self.trace(customer, how)
 
-    def _admit(self, customer: Customer, queue: Queue, priority: int | None) -> None:
+    def _admit(self, customer: QnapCustomer, queue: QnapQueue, priority: int | None) -> None:
         self._present += 1
         if self._present > MOST_CUSTOMERS:
             longest = max(self._descriptions, key=lambda queue: len(queue.station.line))
@@ -136,34 +142,34 @@ class Simulation:
         else:
             customer.priority = priority
         if service := service_of(queue, customer.klass):
-            customer.process = self._visit(Frame(customer, queue), service)
+            customer.process = self._visit(Scope(customer, queue), service)
         self.trace(customer, "enters", queue)
         queue.station.enter(customer)
 
-    def give_priority(self, customer: Customer, queue: Queue) -> None:
-        if setting := queue.parameter("PRIOR", customer.klass):
-            customer.priority = setting.read(Frame(customer, queue), lambda x: whole(x, "PRIOR"))
+    def give_priority(self, customer: QnapCustomer, queue: QnapQueue) -> None:
+        if parameter := queue.parameter("PRIOR", customer.klass):
+            customer.priority = parameter.read(Scope(customer, queue), lambda x: whole(x, "PRIOR"))
 
-    def _visit(self, frame: Frame, service: Setting) -> Iterator[Any]:
-        assert frame.customer
+    def _visit(self, scope: Scope, service: Parameter) -> Iterator[Any]:
+        assert scope.customer
         self.machine.step(service.at, 4)
-        self.trace(frame.customer, "starts service at", frame.queue)
-        yield from service.evaluate(frame)
-        routes = routes_of(frame, service)
+        self.trace(scope.customer, "starts service at", scope.queue)
+        yield from service.evaluate(scope)
+        routes = routes_of(scope, service)
         left = self.machine.random.random() if len(routes) > 1 else 0
         for queue, klass, chance in routes:  # noqa: B007
             if (left := left - chance) < 0:
                 break
         try:
-            self.move(frame.customer, queue, klass)
+            self.move(scope.customer, queue, klass)
         except Fault as fault:
             fail(service.at, fault)
 
-    def block(self, customer: Customer, on: Flag | Customer, name: object) -> None:
+    def block(self, customer: QnapCustomer, on: Flag | QnapCustomer, name: object) -> None:
         customer.blocked_on = on
         self.trace(customer, "waits for", name)
 
-    def wake(self, customer: Customer) -> None:
+    def wake(self, customer: QnapCustomer) -> None:
         customer.blocked_on = None
         self.trace(customer, "goes on")
         self._ready.append(customer)
@@ -212,7 +218,7 @@ class Simulation:
             if customer.in_delay and job in station.line.serving:
                 station.line.start(job)
 
-    def trace(self, customer: Customer, does: str, place: object = "") -> None:
+    def trace(self, customer: QnapCustomer, does: str, place: object = "") -> None:
         if self._to_trace:
             self._to_trace -= 1
             self.machine.write(f"{self.events.now:10.4f}  {customer} {does} {place}".rstrip())

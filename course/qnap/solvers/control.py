@@ -3,20 +3,20 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from course.qnap import product_form
 from course.qnap.errors import Fault
-from course.qnap.machine import MOST_SOLVER_CALLS, Frame, Machine
-from course.qnap.objects import OUT, Class, Queue, number, of_kind, whole
-from course.qnap.report import Key, Report, Row
-from course.qnap.rows import keeps_growing, rows_of
-from course.qnap.simulation import Simulation
+from course.qnap.report import Report, RowKey, StationRow
+from course.qnap.runtime.machine import MOST_SOLVER_CALLS, Machine, Scope
+from course.qnap.runtime.objects import OUT, Class, QnapQueue, number, of_kind, whole
+from course.qnap.solvers import exact
+from course.qnap.solvers.measurements import keeps_growing, rows_of
+from course.qnap.solvers.simulator import Simulator
 
 MOST_ROWS = 20_000
 """Queues times classes."""
 LONGEST_MARGINAL = 1_000
 
 
-def simul(machine: Machine) -> tuple[()]:
+def simul(machine: Machine) -> None:
     _may_start(machine)
     end = _control(machine, "TMAX", lambda value: _time(value, "TMAX"), 0)
     start = _control(machine, "TSTART", lambda value: _time(value, "TSTART"), 0)
@@ -27,23 +27,23 @@ def simul(machine: Machine) -> tuple[()]:
     if (stream := _control(machine, "RANDOM", lambda x: whole(x, "RANDOM"), None)) is not None:
         machine.choose_stream(stream)
     accurate = _control(machine, "ACCURACY", _queues_among_classes, {})
-    simulation = machine.simulation = Simulation(machine, start, end, intervals=bool(accurate))
+    simulator = machine.simulator = Simulator(machine, start, end, intervals=bool(accurate))
     try:
-        meter = simulation.run()
+        meter = simulator.run()
     finally:
-        machine.simulation, machine.ended_at = None, simulation.events.now
+        machine.simulator, machine.ended_at = None, simulator.events.now
     is_open = any(queue.station.kind == "SOURCE" for queue in machine.queues)
-    rows: dict[Key, Row] = {}
+    rows: dict[RowKey, StationRow] = {}
     for queue in machine.queues:
         options = {"intervals": queue in accurate, "is_open": is_open}
         rows.update(rows_of(meter, queue.station, machine.classes, **options))
     title = f"Simulation from time {start:g} to {end:g}"
-    return _report(machine, title, rows, list(_notes(simulation, rows)))
+    _report(machine, title, rows, list(_notes(simulator, rows)))
 
 
-def solve(machine: Machine) -> tuple[()]:
+def solve(machine: Machine) -> None:
     _may_start(machine)
-    return _report(machine, "Exact solution, by product form", product_form.solve(machine), [])
+    _report(machine, "Exact solution, by product form", exact.solve(machine), [])
 
 
 def _may_start(machine: Machine) -> None:
@@ -55,20 +55,20 @@ def _may_start(machine: Machine) -> None:
         raise Fault("there is no /STATION/ before this solver")
 
 
-def _notes(simulation: Simulation, rows: dict[Key, Row]) -> Iterator[str]:
-    stations = [queue.station for queue in simulation.machine.queues]
+def _notes(simulator: Simulator, rows: dict[RowKey, StationRow]) -> Iterator[str]:
+    stations = [queue.station for queue in simulator.machine.queues]
     for station in stations:
         name, present = station.queue.name, len(station.line)
         if station.refused:
             yield f"{name} was full for {station.refused:,} customers, who were lost."
-        if present and keeps_growing(simulation.log.meter, station):
+        if present and keeps_growing(simulator.log.meter, station):
             yield f"{name} ends with {present:,} customers: it may be overloaded."
     if short := [key for key, row in rows.items() if isinstance(key, str) and row._too_short]:
         yield f"The run is too short to trust the intervals of {', '.join(short[:10])}."
-    if simulation.idle_since is not None:
+    if simulator.idle_since is not None:
         blocked = [s.queue.name for s in stations if any(c.blocked_on for c in s.customers())]
         why = f": customers are blocked for ever in {', '.join(blocked[:10])}" if blocked else ""
-        yield f"Nothing happens after time {simulation.idle_since:g}{why}."
+        yield f"Nothing happens after time {simulator.idle_since:g}{why}."
 
 
 def _undescribed(machine: Machine) -> Iterator[str]:
@@ -79,10 +79,10 @@ def _undescribed(machine: Machine) -> Iterator[str]:
         yield f"No /STATION/ describes {listed}: a customer who is sent there stays there."
 
 
-def _report(machine: Machine, title: str, rows: dict[Key, Row], notes: list[str]) -> tuple[()]:
+def _report(machine: Machine, title: str, rows: dict[RowKey, StationRow], notes: list[str]) -> None:
     notes = [*_undescribed(machine), *notes]
     by_class = _control(machine, "CLASS", _queues, {})
-    shown: list[Key] = []
+    shown: list[RowKey] = []
     for queue in machine.queues:
         if queue.parameters or rows[queue.name].throughput or rows[queue.name].mean_in_system:
             keys = [(queue.name, klass.name) for klass in machine.classes if queue in by_class]
@@ -100,12 +100,11 @@ def _report(machine: Machine, title: str, rows: dict[Key, Row], notes: list[str]
     else:
         for note in notes:
             machine.write(note)
-    return ()
 
 
 def _control(machine: Machine, name: str, check: Callable[[Any], Any], default: Any) -> Any:
-    setting = machine.control.get(name)
-    return setting.read(Frame(), check) if setting else default
+    parameter = machine.control.get(name)
+    return parameter.read(Scope(), check) if parameter else default
 
 
 def _time(value: Any, name: str) -> float:
@@ -114,12 +113,12 @@ def _time(value: Any, name: str) -> float:
     return float(value)
 
 
-def _queues_among_classes(values: list[Any]) -> dict[Queue, int]:
+def _queues_among_classes(values: list[Any]) -> dict[QnapQueue, int]:
     """A queue in ACCURACY has intervals for every class, so naming classes changes nothing."""
     return _queues([value for value in values if type(value) is not Class])
 
 
-def _queues(values: list[Any]) -> dict[Queue, int]:
+def _queues(values: list[Any]) -> dict[QnapQueue, int]:
     """Each queue of a list, with the number that follows it or its group; 5 if none does."""
     found, top = {}, 5
     for value in reversed(values):
@@ -128,5 +127,5 @@ def _queues(values: list[Any]) -> dict[Queue, int]:
             if top > LONGEST_MARGINAL:
                 raise Fault(f"MARGINAL goes up to {LONGEST_MARGINAL:,} at most")
         elif value is not None and value is not OUT:
-            found[of_kind(value, Queue, "each item")] = top
+            found[of_kind(value, QnapQueue, "each item")] = top
     return dict(reversed(found.items()))

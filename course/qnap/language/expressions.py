@@ -1,4 +1,4 @@
-"""Turning an expression into a Python function of the frame. Names are looked up once, here."""
+"""Turning an expression into a Python function of the scope. Names are looked up once, here."""
 
 import math
 import operator
@@ -6,10 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from course._core.errors import ModelError
-from course.qnap import attributes, library
 from course.qnap.errors import OUTSIDE, Fault, closest, fail, outside
-from course.qnap.machine import Evaluate, Frame, Machine
-from course.qnap.names import (
+from course.qnap.language import attributes, built_ins
+from course.qnap.language.names import (
     SIGNIFICANT,
     Attribute,
     BuiltIn,
@@ -19,7 +18,9 @@ from course.qnap.names import (
     find,
     unknown,
 )
-from course.qnap.objects import (
+from course.qnap.language.parser import Node
+from course.qnap.runtime.machine import Evaluate, Machine, Scope
+from course.qnap.runtime.objects import (
     LARGEST_INTEGER,
     MOST_ITEMS,
     Array,
@@ -28,15 +29,14 @@ from course.qnap.objects import (
     number,
     truth,
 )
-from course.qnap.parser import Node
 
 
 def located(at: Node, do: Evaluate) -> Evaluate:
     """`do`, with any fault put down to this place in the program."""
 
-    def guarded(frame: Frame) -> Any:
+    def guarded(scope: Scope) -> Any:
         try:
-            return do(frame)
+            return do(scope)
         except (Fault, ModelError) as fault:
             fail(at, fault)
         except OverflowError:
@@ -65,7 +65,7 @@ _ON_NUMBERS: dict[str, Callable[[Any, Any], Any]] = {
     "*": operator.mul,
     "/": _divide,
     "**": _power,
-    "MOD": library.remainder,
+    "MOD": built_ins.remainder,
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -100,8 +100,8 @@ class Expressions:
         self.machine = machine
         self.locals, self.globals = Names(), Names()
         self.attributes = Names(*attributes.built_in_attributes())
-        self.built_ins = Names(*library.built_ins(machine))
-        self.unreserved = Names(*library.unreserved(machine))
+        self.built_ins = Names(*built_ins.reserved(machine))
+        self.unreserved = Names(*built_ins.unreserved(machine))
         self.inside_with = False
         self._warned: set[str] = set()
 
@@ -136,11 +136,11 @@ class Expressions:
     def flat(self, items: Node) -> Evaluate:
         """All the values of a list, with arrays and ranges spelled out."""
         parts = self.values(items)
-        return located(items, lambda frame: flattened([part(frame) for part in parts]))
+        return located(items, lambda scope: flattened([part(scope) for part in parts]))
 
     def condition(self, node: Node) -> Evaluate:
         value = self.value(node)
-        return located(node, lambda frame: truth(value(frame)))
+        return located(node, lambda scope: truth(value(scope)))
 
     def arguments(
         self, at: Node, called: BuiltIn | Procedure, items: Node | None
@@ -170,7 +170,7 @@ class Expressions:
             symbol = self.attributes.exact.get(token[:SIGNIFICANT], symbol)
         if not isinstance(symbol, Attribute):
             return None
-        return symbol, lambda frame: attributes.owner_of(symbol, frame)
+        return symbol, lambda scope: attributes.owner_of(symbol, scope)
 
     def _number(self, node: Node, token: Node) -> Evaluate:
         if float(token) >= 1e308:
@@ -196,8 +196,8 @@ class Expressions:
     def _range(self, node: Node, *ends: Node) -> Evaluate:
         parts = list(map(self.value, ends))
 
-        def spell_out(frame: Frame) -> list[Any]:
-            first, step, count = steps(*(part(frame) for part in parts))
+        def spell_out(scope: Scope) -> list[Any]:
+            first, step, count = steps(*(part(scope) for part in parts))
             if count > MOST_ITEMS:
                 raise Fault(f"this list is longer than the limit of {MOST_ITEMS:,} items")
             self.machine.step(node, count // 10)
@@ -207,29 +207,29 @@ class Expressions:
 
     def _any_(self, node: Node, *operands: Node) -> Evaluate:
         parts = list(map(self.condition, operands))
-        return lambda frame: any(part(frame) for part in parts)
+        return lambda scope: any(part(scope) for part in parts)
 
     def _all_(self, node: Node, *operands: Node) -> Evaluate:
         parts = list(map(self.condition, operands))
-        return lambda frame: all(part(frame) for part in parts)
+        return lambda scope: all(part(scope) for part in parts)
 
     def _not_(self, node: Node, operand: Node) -> Evaluate:
         value = self.condition(operand)
-        return lambda frame: not value(frame)
+        return lambda scope: not value(scope)
 
     def _sign(self, node: Node, sign: Node, operand: Node) -> Evaluate:
         value, factor = self.value(operand), -1 if sign == "-" else 1
-        return located(node, lambda frame: factor * number(value(frame), "what has a sign"))
+        return located(node, lambda scope: factor * number(value(scope), "what has a sign"))
 
     def _operations(self, node: Node, first: Node, *rest: Node) -> Evaluate:
         start = self.value(first)
         chain = [(sign, sign.upper(), self.value(x)) for sign, x in zip(rest[::2], rest[1::2])]
 
-        def evaluate(frame: Frame) -> Any:
-            result = start(frame)
+        def evaluate(scope: Scope) -> Any:
+            result = start(scope)
             for at, sign, operand in chain:
                 try:
-                    result = _operate(sign, result, operand(frame))
+                    result = _operate(sign, result, operand(scope))
                 except Fault as fault:
                     fail(at, fault)
                 except OverflowError:
@@ -242,7 +242,7 @@ class Expressions:
         found = self.attribute(node)
         assert found
         (attribute, owner), machine = found, self.machine
-        return located(node.children[-1], lambda f: attributes.read(machine, attribute, owner(f)))
+        return located(node.children[-1], lambda s: attributes.read(machine, attribute, owner(s)))
 
     def _name(self, node: Node, token: Node) -> Evaluate:
         if self.attribute(node):
@@ -251,7 +251,7 @@ class Expressions:
         if not isinstance(symbol, Variable):
             return self._function(node, symbol, None)
         if symbol.is_local:
-            return lambda frame: frame.locals[symbol]  # type: ignore[index]
+            return lambda scope: scope.locals[symbol]  # type: ignore[index]
         return lambda _: symbol.value
 
     def _call(self, node: Node, head: Node, items: Node | None) -> Evaluate:
@@ -262,7 +262,7 @@ class Expressions:
             if isinstance(symbol, Variable) and not symbol.is_array:
                 fail(node, f"{symbol.name} is not an array")
         whole, subscripts = self.value(head), self.values(items)
-        return located(node, lambda f: as_array(whole(f)).select([part(f) for part in subscripts]))
+        return located(node, lambda s: as_array(whole(s)).select([part(s) for part in subscripts]))
 
     def _function(self, node: Node, symbol: BuiltIn | Procedure, items: Node | None) -> Evaluate:
         if isinstance(symbol, Procedure) or (function := symbol.function) is None:
@@ -270,7 +270,7 @@ class Expressions:
         parts = self.arguments(node, symbol, items)
         if symbol.name == "NEW" and items and word_of(items.children[0]) != "CUSTOMER":
             fail(node, outside("NEW of anything but CUSTOMER"))
-        return located(node, lambda frame: function(frame, *[part(frame) for part in parts]))
+        return located(node, lambda scope: function(scope, *[part(scope) for part in parts]))
 
 
 def as_array(value: Any) -> Array:

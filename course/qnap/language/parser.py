@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from lark import Lark, Tree, UnexpectedCharacters, UnexpectedToken
 
 from course.qnap.errors import QnapError, fail
-from course.qnap.syntax_errors import explained
+from course.qnap.language.syntax_errors import explained
 
 Node: TypeAlias = Any
 

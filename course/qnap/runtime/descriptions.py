@@ -6,21 +6,21 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from course.qnap.errors import Fault, fail
-from course.qnap.machine import MOST_CUSTOMERS, Evaluate, Frame, Machine
-from course.qnap.objects import Class, Customer, Queue, described, whole
+from course.qnap.runtime.machine import MOST_CUSTOMERS, Evaluate, Machine, Scope
+from course.qnap.runtime.objects import Class, QnapCustomer, QnapQueue, described, whole
 
-Route = tuple[Queue, Class | None, float]
+Route = tuple[QnapQueue, Class | None, float]
 
 
-class Setting(NamedTuple):
+class Parameter(NamedTuple):
     """One parameter, as it stands in the program."""
 
     at: Any
     evaluate: Evaluate
 
-    def read(self, frame: Frame, check: Callable[[Any], Any]) -> Any:
+    def read(self, scope: Scope, check: Callable[[Any], Any]) -> Any:
         try:
-            return check(self.evaluate(frame))
+            return check(self.evaluate(scope))
         except Fault as fault:
             fail(self.at, fault)
 
@@ -35,10 +35,10 @@ class Description:
     initial: dict[Class | None, int]
 
 
-def describe(machine: Machine, queue: Queue) -> Description:
+def describe(machine: Machine, queue: QnapQueue) -> Description:
     def read(name: str, check: Callable[[Any], Any], default: Any, klass: Any = None) -> Any:
-        setting = queue.parameter(name, klass)
-        return setting.read(Frame(Customer(0, klass), queue), check) if setting else default
+        parameter = queue.parameter(name, klass)
+        return parameter.read(Scope(QnapCustomer(0, klass), queue), check) if parameter else default
 
     kind, servers = read("TYPE", _type, ("SERVER", 1))
     order = read("SCHED", lambda words: _order(words, kind), frozenset())
@@ -58,36 +58,36 @@ def describe(machine: Machine, queue: Queue) -> Description:
     return Description(kind, servers, order, capacity, initial)
 
 
-def anywhere(queue: Queue, name: str) -> Any:
+def anywhere(queue: QnapQueue, name: str) -> Any:
     """The place of this parameter in the program, for any class."""
     return next(iter(queue.parameters[name].values())).at
 
 
-def service_of(queue: Queue, klass: Class | None) -> Setting | None:
+def service_of(queue: QnapQueue, klass: Class | None) -> Parameter | None:
     """None for a queue in which customers stay."""
-    setting = queue.parameter("SERVICE", klass)
-    if not setting and "SERVICE" in queue.parameters:
+    parameter = queue.parameter("SERVICE", klass)
+    if not parameter and "SERVICE" in queue.parameters:
         fail(anywhere(queue, "SERVICE"), f"{queue} has no SERVICE for {_customers(klass)}")
-    return setting
+    return parameter
 
 
-def routes_of(frame: Frame, service: Setting) -> list[Route]:
-    """Where the frame's customer may go, in which class, and with what probability."""
-    assert frame.queue and frame.customer
-    klass = frame.customer.klass
-    if not (setting := frame.queue.parameter("TRANSIT", klass)):
-        whom = f" for {_customers(klass)}" if "TRANSIT" in frame.queue.parameters else ""
-        fail(service.at, f"this service ends, but {frame.queue} has no TRANSIT{whom}")
-    return setting.read(frame, lambda values: _routes(values, klass))
+def routes_of(scope: Scope, service: Parameter) -> list[Route]:
+    """Where the scope's customer may go, in which class, and with what probability."""
+    assert scope.queue and scope.customer
+    klass = scope.customer.klass
+    if not (parameter := scope.queue.parameter("TRANSIT", klass)):
+        whom = f" for {_customers(klass)}" if "TRANSIT" in scope.queue.parameters else ""
+        fail(service.at, f"this service ends, but {scope.queue} has no TRANSIT{whom}")
+    return parameter.read(scope, lambda values: _routes(values, klass))
 
 
 def _routes(values: list[Any], klass: Class | None) -> list[Route]:
     """The list is groups of queues, each followed by their classes and their weights, if any."""
-    if len(values) == 1 and type(values[0]) is Queue:
+    if len(values) == 1 and type(values[0]) is QnapQueue:
         return [(values[0], klass, 1.0)]
     groups: list[tuple[list[Any], list[Any], list[Any]]] = []
     for value in values:
-        if type(value) is Queue and (not groups or groups[-1][1] or groups[-1][2]):
+        if type(value) is QnapQueue and (not groups or groups[-1][1] or groups[-1][2]):
             groups.append(([], [], []))
         place = _PLACES.get(type(value))
         if place is None or not groups or place == 1 and groups[-1][2]:
@@ -114,7 +114,7 @@ def _routes(values: list[Any], klass: Class | None) -> list[Route]:
     return [(q, k, weight / total) for q, k, weight in zip(queues, classes, weights) if weight]
 
 
-_PLACES = {Queue: 0, Class: 1, int: 2, float: 2}
+_PLACES = {QnapQueue: 0, Class: 1, int: 2, float: 2}
 
 
 def _type(words: dict[str, Any]) -> tuple[str, float]:

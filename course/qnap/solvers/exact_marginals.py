@@ -19,7 +19,7 @@ from course.queues.product_form import _with_station
 _MOST_TERMS = 5_000_000
 
 
-class StationLaw:
+class ExactMarginal:
     def __init__(self, network: BCMPNetwork, station: int) -> None:
         from scipy.special import gammaln, softmax, xlogy
 

@@ -8,11 +8,18 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from course.qnap.errors import Fault, fail
-from course.qnap.machine import Frame, Machine
-from course.qnap.marginals import StationLaw
-from course.qnap.model import Description, Route, anywhere, describe, routes_of, service_of
-from course.qnap.objects import OUT, Class, Customer, Queue
-from course.qnap.report import Key, Row
+from course.qnap.report import RowKey, StationRow
+from course.qnap.runtime.descriptions import (
+    Description,
+    Route,
+    anywhere,
+    describe,
+    routes_of,
+    service_of,
+)
+from course.qnap.runtime.machine import Machine, Scope
+from course.qnap.runtime.objects import OUT, Class, QnapCustomer, QnapQueue
+from course.qnap.solvers.exact_marginals import ExactMarginal
 from course.queues import BCMPNetwork
 from course.queues.stations import reachable
 
@@ -29,19 +36,19 @@ class Visit(NamedTuple):
     at: Any
 
 
-def solve(machine: Machine) -> dict[Key, Row]:
+def solve(machine: Machine) -> dict[RowKey, StationRow]:
     described = {queue: describe(machine, queue) for queue in machine.queues}
     visits = _explore(machine, described)
     sources = [queue for queue in described if described[queue].kind == "SOURCE"]
     inner = [pair for pair in visits if pair[0] not in sources]
     queues = list(dict.fromkeys(queue for queue, _ in inner))
     classes = list(dict.fromkeys(klass for _, klass in inner))
-    nobody = Row(0.0, 0.0, 0.0, 0.0, 0.0, None, lambda n: float(n == 0))
-    rows: dict[Key, Row] = {queue.name: nobody for queue in described}
+    nobody = StationRow(0.0, 0.0, 0.0, 0.0, 0.0, None, lambda n: float(n == 0))
+    rows: dict[RowKey, StationRow] = {queue.name: nobody for queue in described}
     rows |= {(queue.name, klass.name): nobody for queue in described for klass in machine.classes}
     for queue in sources:
         mean, count = visits[queue, None].mean, described[queue].servers
-        rows[queue.name] = Row(mean, 1.0, count, mean, count / mean, None, _always(count))
+        rows[queue.name] = StationRow(mean, 1.0, count, mean, count / mean, None, _always(count))
     if not inner:
         return rows
     network = _network(queues, classes, described, visits)
@@ -49,7 +56,7 @@ def solve(machine: Machine) -> dict[Key, Row]:
         means = np.array(
             [visits.get((queue, klass), Visit(0, "", [], 0)).mean for klass in classes]
         )
-        law = functools.cache(functools.partial(StationLaw, network, i))
+        law = functools.cache(functools.partial(ExactMarginal, network, i))
         rows[queue.name] = _row(network, means, slice(None), i, law)
         for r, klass in enumerate(classes):
             if klass:
@@ -66,15 +73,15 @@ def _refuse(at: Any, reason: str) -> NoReturn:
 
 
 def _explore(
-    machine: Machine, described: dict[Queue, Description]
-) -> dict[tuple[Queue, Class | None], Visit]:
+    machine: Machine, described: dict[QnapQueue, Description]
+) -> dict[tuple[QnapQueue, Class | None], Visit]:
     """Follow the routes from the sources and INITs, running each service once, with no draws."""
-    todo: list[tuple[Queue, Class | None, Any]] = []
+    todo: list[tuple[QnapQueue, Class | None, Any]] = []
     for queue, description in described.items():
         if description.kind == "SOURCE":
             todo.append((queue, None, anywhere(queue, "TYPE")))
         todo += [(queue, k, anywhere(queue, "INIT")) for k, n in description.initial.items() if n]
-    visits: dict[tuple[Queue, Class | None], Visit] = {}
+    visits: dict[tuple[QnapQueue, Class | None], Visit] = {}
     for queue, klass, sender in todo:
         if (queue, klass) in visits:
             continue
@@ -82,12 +89,12 @@ def _explore(
             raise Fault(f"SOLVE takes at most {MOST_PAIRS:,} stations times classes")
         if not (service := service_of(queue, klass)):
             _refuse(sender, f"customers stay in {queue}, which has no SERVICE")
-        frame = Frame(Customer(0, klass), queue)
+        scope = Scope(QnapCustomer(0, klass), queue)
         delays: list[tuple[float, str]] = []
         machine.delays = delays
         try:
-            list(service.evaluate(frame))
-            routes = routes_of(frame, service)
+            list(service.evaluate(scope))
+            routes = routes_of(scope, service)
         finally:
             machine.delays = None
         laws = " + ".join(law for mean, law in delays if mean)
@@ -102,7 +109,7 @@ def _explore(
     return visits
 
 
-def _kind(queue: Queue, description: Description, visits: list[Visit]) -> str:
+def _kind(queue: QnapQueue, description: Description, visits: list[Visit]) -> str:
     if description.capacity < math.inf:
         _refuse(anywhere(queue, "CAPACITY"), f"{queue} turns customers away when it is full")
     if description.servers == math.inf or not any(visit.mean for visit in visits):
@@ -121,10 +128,10 @@ def _kind(queue: Queue, description: Description, visits: list[Visit]) -> str:
 
 
 def _network(
-    queues: list[Queue],
+    queues: list[QnapQueue],
     classes: list[Class | None],
-    described: dict[Queue, Description],
-    visits: dict[tuple[Queue, Class | None], Visit],
+    described: dict[QnapQueue, Description],
+    visits: dict[tuple[QnapQueue, Class | None], Visit],
 ) -> BCMPNetwork:
     shape = len(classes), len(queues)
     if math.prod(shape) > MOST_PAIRS:
@@ -170,8 +177,8 @@ def _network(
 
 
 def _row(
-    network: BCMPNetwork, means: Any, which: slice, i: int, law: Callable[[], StationLaw]
-) -> Row:
+    network: BCMPNetwork, means: Any, which: slice, i: int, law: Callable[[], ExactMarginal]
+) -> StationRow:
     flows, takes_time = network.throughput[which, i], means[which] > 0
     flow, work = float(flows.sum()), float(flows @ means[which])
     number = float(network.mean_in_system[which, i] @ takes_time)
@@ -180,4 +187,6 @@ def _row(
         return law().chance(n, which.start) if number and n >= 0 else float(n == 0)
 
     service, response = (total / flow if flow else 0.0 for total in (work, number))
-    return Row(service, float(work / network.servers[i]), number, response, flow, None, chance)
+    return StationRow(
+        service, float(work / network.servers[i]), number, response, flow, None, chance
+    )

@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any
 
 from course.qnap.errors import Fault, closest, fail, outside
-from course.qnap.expressions import located
-from course.qnap.machine import MOST_OBJECTS, Evaluate, Frame, Machine
-from course.qnap.names import SIGNIFICANT, Attribute, Names, Procedure, Variable, find
-from course.qnap.objects import DEFAULTS, KINDS, MOST_ITEMS, Array, converted, fill, whole
-from course.qnap.parser import Node
-from course.qnap.statements import Statements
+from course.qnap.language.expressions import located
+from course.qnap.language.names import SIGNIFICANT, Attribute, Names, Procedure, Variable, find
+from course.qnap.language.parser import Node
+from course.qnap.language.statements import Statements
+from course.qnap.runtime.machine import MOST_OBJECTS, Evaluate, Machine, Scope
+from course.qnap.runtime.objects import DEFAULTS, KINDS, MOST_ITEMS, Array, converted, fill, whole
 
 MOST_REPEATED_ITEMS = 1_000
 """In an array that every customer, queue or call of a procedure has a copy of."""
@@ -35,8 +35,8 @@ class Declarations(Statements):
             if self._add(self.globals, node.children[0], variable):
                 yield located(node, partial(self._create, variable, prepare))
 
-    def _create(self, variable: Variable, prepare: Evaluate, frame: Frame) -> None:
-        prepare(frame)
+    def _create(self, variable: Variable, prepare: Evaluate, scope: Scope) -> None:
+        prepare(scope)
         assert variable.make
         variable.value = variable.make()
         self.machine.items += len(variable.value.items) if variable.is_array else 0
@@ -52,8 +52,8 @@ class Declarations(Statements):
             if self._add(self.globals, node.children[0], variable):
                 yield located(node, partial(self._build, variable, bounds))
 
-    def _build(self, variable: Variable, shape: Evaluate, frame: Frame) -> None:
-        machine, bounds = self.machine, shape(frame)
+    def _build(self, variable: Variable, shape: Evaluate, scope: Scope) -> None:
+        machine, bounds = self.machine, shape(scope)
         lists: dict[str, list[Any]] = {"QUEUE": machine.queues, "CLASS": machine.classes}
         everyone = lists.get(variable.type, machine.flags)
         places = (",".join(map(str, place)) for place in itertools.product(*bounds))
@@ -122,8 +122,8 @@ class Declarations(Statements):
     def _bounds(self, node: Node, most: int) -> Evaluate:
         ends = [list(map(self.value, bound.children)) for bound in node.children[1].children]
 
-        def evaluate(frame: Frame) -> list[range]:
-            pairs = [[1, *(whole(end(frame), "a bound") for end in pair)][-2:] for pair in ends]
+        def evaluate(scope: Scope) -> list[range]:
+            pairs = [[1, *(whole(end(scope), "a bound") for end in pair)][-2:] for pair in ends]
             if any(high < low for low, high in pairs):
                 raise Fault("this array has no items: a bound is below its start")
             if math.prod(high - low + 1 for low, high in pairs) > most:
@@ -137,13 +137,13 @@ class Declarations(Statements):
         bounds, written = self._bounds(node, most), node.children[2]
         initial = self.value(written) if written else lambda _: DEFAULTS.get(variable.type)
 
-        def prepare(frame: Frame) -> None:
-            value = self.given[variable] if variable in self.given else initial(frame)
+        def prepare(scope: Scope) -> None:
+            value = self.given[variable] if variable in self.given else initial(scope)
             if not variable.is_array:
                 first = converted(value, variable.type, variable.name)
                 variable.make = lambda: first
                 return
-            shape = bounds(frame)
+            shape = bounds(scope)
             model = Array(variable.name, shape, [None] * math.prod(map(len, shape)))
             fill(model, value, variable.type)
             variable.make = lambda: Array(model.name, shape, model.items.copy())

@@ -1,0 +1,1 @@
+"""The language: from the text of a program to Python functions that carry it out."""

@@ -1,0 +1,1 @@
+"""The run time: the values of a running program, its state and its limits."""

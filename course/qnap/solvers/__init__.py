@@ -1,0 +1,1 @@
+"""SIMUL and SOLVE. Start at `control`."""
