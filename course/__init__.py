@@ -6,9 +6,8 @@ may change from one release to the next.
 """
 
 from course import arrivals, chains, protocols, queues, randomness, simulation
-from course._core.distributions import Empirical
 from course._core.errors import ModelError
-from course._core.laws import Constant
+from course._core.laws import Constant, Empirical
 from course.arrivals import *  # noqa: F403
 from course.chains import *  # noqa: F403
 from course.protocols import *  # noqa: F403

@@ -225,3 +225,37 @@ class Constant(Law):
 
     def _draw(self, size: Size, rng: "np.random.Generator") -> ArrayLike:
         return np.full(() if size is None else size, self.value)
+
+
+class Empirical(Law):
+    """The distribution that gives each of the measured `values` the same probability."""
+
+    def __init__(self, values: ArrayLike) -> None:
+        self.values = np.sort(checks.vector(values, "values"))
+
+    def cdf(self, x: ArrayLike) -> Any:
+        below = self.values.searchsorted(checks.array(x, "x", infinite=True), "right")
+        return plain(below / len(self.values))
+
+    def sf(self, x: ArrayLike) -> Any:
+        return 1 - self.cdf(x)
+
+    def mean(self) -> float:
+        return float(self.values.mean())
+
+    def var(self) -> float:
+        return float(self.values.var())
+
+    def moment(self, k: int) -> float:
+        """E X^k."""
+        return float((self.values**k).mean())
+
+    def _quantile(self, q: Array) -> Array:
+        n = len(self.values)
+        return self.values[(np.arange(1, n + 1) / n).searchsorted(q)]
+
+    def _largest(self) -> float:
+        return float(self.values[-1])
+
+    def _draw(self, size: Size, rng: "np.random.Generator") -> ArrayLike:
+        return rng.choice(self.values, size)

@@ -10,8 +10,8 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError
 from course._core.laws import DiscreteLaw, plain
-from course.arrivals import closure, phases
-from course.arrivals.closure import Parts
+from course.arrivals._internal import closure, phases
+from course.arrivals._internal.closure import Parts
 
 
 class DiscretePhaseType(DiscreteLaw):

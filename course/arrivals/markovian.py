@@ -14,13 +14,20 @@ from course._core.checks import Array, Seed
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
 from course._core.laws import plain
-from course.arrivals import em, stream
-from course.arrivals.closure import Parts
+from course.arrivals import em
+from course.arrivals._internal import stream
+from course.arrivals._internal.closure import Parts
+from course.arrivals._internal.phases import (
+    Evolution,
+    after_steps,
+    check_way_out,
+    moves_of,
+    until_exit,
+)
 from course.arrivals.phase_type import PhaseType
-from course.arrivals.phases import Evolution, after_steps, check_way_out, moves_of, until_exit
 from course.arrivals.poisson import PoissonProcess
 from course.chains import CTMC
-from course.chains.sampling import Walker
+from course.chains._internal.sampling import Walker
 
 
 class PhasePath(NamedTuple):

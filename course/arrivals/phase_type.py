@@ -14,8 +14,9 @@ from course._core.checks import Array
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
 from course._core.laws import ContinuousLaw, Size, plain
-from course.arrivals import closure, em, phases
-from course.arrivals.closure import Parts
+from course.arrivals import em
+from course.arrivals._internal import closure, phases
+from course.arrivals._internal.closure import Parts
 
 
 class PhaseType(Summary, ContinuousLaw):

@@ -9,7 +9,7 @@ import numpy as np
 from course._core import checks
 from course._core.checks import Array, Seed
 from course._core.errors import ModelError
-from course.arrivals import stream
+from course.arrivals._internal import stream
 
 
 @dataclass(frozen=True)

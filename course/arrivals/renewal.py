@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from course._core import checks
 from course._core.checks import Array, Seed
-from course._core.distributions import as_distribution, finite_mean
+from course._core.durations import as_duration, scv
 from course._core.errors import ModelError
 from course._core.laws import Constant, plain
-from course.arrivals import phases, stream
+from course.arrivals._internal import phases, stream
 from course.arrivals.phase_type import PhaseType
 
 _MOST_STEPS = 20_000
@@ -29,8 +29,7 @@ class RenewalProcess:
     law: Any
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "law", as_distribution(self.law, "law"))
-        finite_mean(self.law, "the inter-arrival time")
+        object.__setattr__(self, "law", as_duration(self.law, "the inter-arrival time"))
 
     @property
     def rate(self) -> float:
@@ -39,9 +38,8 @@ class RenewalProcess:
 
     @property
     def scv(self) -> float:
-        """The squared coefficient of variation of a inter-arrival time."""
-        variance = float(self.law.var())
-        return math.inf if math.isnan(variance) else variance * self.rate**2
+        """The squared coefficient of variation of an inter-arrival time."""
+        return scv(self.law)
 
     @property
     def mean_residual(self) -> float:

@@ -15,9 +15,10 @@ from scipy import sparse
 from course._core import checks
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
-from course.chains import equations, matrices, reversibility, structure
-from course.chains.matrices import Matrix, block, dense
-from course.chains.states import States, listing
+from course.chains import reversibility, structure
+from course.chains._internal import equations, matrices
+from course.chains._internal.matrices import Matrix, block, dense
+from course.chains._internal.states import States, listing
 
 MAX_TABLE = 50_000_000
 """The most entries in a dense result, such as one distribution for each of many times."""

@@ -13,11 +13,12 @@ from course._core import checks
 from course._core.checks import Seed
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
-from course.chains import matrices, rules, transient
+from course.chains import transient
+from course.chains._internal import matrices, rules
+from course.chains._internal.matrices import Matrix
+from course.chains._internal.sampling import Walker
 from course.chains.chain import Chain
 from course.chains.discrete import DTMC
-from course.chains.matrices import Matrix
-from course.chains.sampling import Walker
 
 MAX_JUMPS = 20_000_000
 

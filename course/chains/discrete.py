@@ -11,11 +11,12 @@ from scipy import sparse
 from course._core import checks
 from course._core.checks import Seed
 from course._core.errors import ModelError
-from course.chains import matrices, rules, structure, transient
+from course.chains import structure, transient
+from course.chains._internal import matrices, rules
+from course.chains._internal.matrices import Matrix
+from course.chains._internal.sampling import MAX_STEPS, Walker
+from course.chains._internal.states import States, listing, plain_names, unhashable
 from course.chains.chain import Chain
-from course.chains.matrices import Matrix
-from course.chains.sampling import MAX_STEPS, Walker
-from course.chains.states import States, listing, plain_names, unhashable
 
 
 class DTMC(Chain):

@@ -11,7 +11,7 @@ import scipy
 from scipy import sparse
 
 from course.chains import elimination
-from course.chains.matrices import off_diagonal
+from course.chains._internal.matrices import off_diagonal
 
 Laws = Iterator[np.ndarray]
 KRYLOV_DIMENSION = 20

@@ -10,10 +10,10 @@ from scipy import sparse
 from course._core import checks, labels
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
-from course.chains import matrices
+from course.chains._internal import matrices
+from course.chains._internal.links import web_of
+from course.chains._internal.states import listing
 from course.chains.discrete import DTMC
-from course.chains.links import web_of
-from course.chains.states import listing
 
 _MIXED = 4
 _SMALL = 100

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from course.chains.matrices import Matrix
+from course.chains._internal.matrices import Matrix
 
 
 def balanced_log_weights(rates: Matrix, tolerance: float) -> np.ndarray | None:

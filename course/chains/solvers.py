@@ -22,10 +22,11 @@ from scipy import sparse
 from course._core import checks
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
-from course.chains import censoring, elimination, iterations, matrices
+from course.chains import elimination, iterations
+from course.chains._internal import censoring, matrices
+from course.chains._internal.states import listing, plain_names, unhashable
 from course.chains.chain import Chain
 from course.chains.discrete import DTMC
-from course.chains.states import listing, plain_names, unhashable
 
 __all__ = ["Solution", "aggregation", "gauss_seidel", "gth", "jacobi", "krylov", "power"]
 

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from course.chains.matrices import Matrix, dense
+from course.chains._internal.matrices import Matrix, dense
 
 _SMALL = 40  # up to here, powers of the diagram's matrix cost less than building a sparse graph
 

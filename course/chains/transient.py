@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from course._core.errors import ModelError
-from course.chains.matrices import Matrix, dense
+from course.chains._internal.matrices import Matrix, dense
 
 _MOST_SECONDS = 60.0  # by the rough costs below: a limit on the work, not a clock
 _MOST_SQUARED = 3000

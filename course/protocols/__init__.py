@@ -1,8 +1,8 @@
 """Population protocols and rumor spreading."""
 
 from course.protocols import catalogue
+from course.protocols._internal.record import Run
 from course.protocols.protocol import Protocol
-from course.protocols.record import Run
 from course.protocols.rumor import Rumor, RumorTime
 
 __all__ = ["Protocol", "Rumor", "catalogue"]

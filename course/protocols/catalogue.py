@@ -7,7 +7,7 @@ from collections import Counter
 from typing import Any
 
 from course._core import checks
-from course.protocols.meeting import Pair
+from course.protocols._internal.meeting import Pair
 from course.protocols.protocol import Protocol
 
 __all__ = [

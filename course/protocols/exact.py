@@ -10,10 +10,10 @@ import numpy as np
 from course._core.errors import ModelError
 from course.arrivals import DiscretePhaseType
 from course.chains import DTMC
-from course.chains.matrices import dense
-from course.chains.rules import TooManyStates, in_order
-from course.protocols.meeting import Done, Rule, changes, move
-from course.protocols.record import stuck
+from course.chains._internal.matrices import dense
+from course.chains._internal.rules import TooManyStates, in_order
+from course.protocols._internal.meeting import Done, Rule, changes, move
+from course.protocols._internal.record import stuck
 
 MOST_CONFIGURATIONS = 2000
 

@@ -14,12 +14,12 @@ from course._core.errors import ModelError
 from course.arrivals import DiscretePhaseType, PoissonProcess
 from course.chains import DTMC
 from course.protocols import exact
-from course.protocols.agents import Crowd
-from course.protocols.census import Census
-from course.protocols.graphs import Calls, Complete, Weighted, calls_to_contacts
-from course.protocols.meeting import Done, Rule
-from course.protocols.record import Run, not_converging, stuck
-from course.protocols.starts import MOST_LISTED, agents_of, counts_of
+from course.protocols._internal.agents import Crowd
+from course.protocols._internal.census import Census
+from course.protocols._internal.graphs import Calls, Complete, Weighted, calls_to_contacts
+from course.protocols._internal.meeting import Done, Rule
+from course.protocols._internal.record import Run, not_converging, stuck
+from course.protocols._internal.starts import MOST_LISTED, agents_of, counts_of
 
 _SNAPSHOTS = 200
 

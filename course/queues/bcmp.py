@@ -11,10 +11,10 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.display import Table
 from course._core.errors import ModelError
-from course.queues.measures import MEASURES
-from course.queues.mixed_weights import log_weights
-from course.queues.product_form import convolve, require_small
-from course.queues.stations import Network, closed_flows, names_of, open_flows
+from course.queues._internal.measures import MEASURES
+from course.queues._internal.mixed_weights import log_weights
+from course.queues._internal.network import Network, closed_flows, names_of, open_flows
+from course.queues.convolution import convolve, require_small
 
 KINDS = ("fifo", "ps", "delay", "lifo")
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from course._core import checks
 from course._core.checks import Array
 from course._core.laws import DiscreteLaw, FiniteLaw
+from course.queues._internal.network import Network, Speeds, by_station, closed_flows, positive
+from course.queues.convolution import convolve, require_small
 from course.queues.mean_values import MeanValues, mean_values
-from course.queues.product_form import convolve, require_small
-from course.queues.stations import Network, Speeds, by_station, closed_flows, positive
 
 
 class ClosedNetwork(Network):

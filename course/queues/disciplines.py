@@ -8,13 +8,12 @@ from numpy.typing import ArrayLike
 
 from course._core import checks
 from course._core.checks import Array
-from course._core.distributions import as_distribution
+from course._core.durations import as_duration, second_moment
 from course._core.errors import ModelError
 from course._core.laws import DiscreteLaw
-from course.queues.durations import mean_time, second_moment
+from course.queues._internal.measures import Measures, require_stable
+from course.queues._internal.number_laws import GeometricTail
 from course.queues.general import FASTER, offered_load
-from course.queues.measures import Measures, require_stable
-from course.queues.number_laws import GeometricTail
 
 
 class PriorityQueue(Measures):
@@ -41,8 +40,8 @@ class PriorityQueue(Measures):
             raise ModelError(
                 f"services must be a list of {len(lam)} distributions, one for each class"
             )
-        services = [as_distribution(each, f"services[{k}]") for k, each in enumerate(services)]
-        means = np.array([mean_time(law, f"services[{k}]") for k, law in enumerate(services)])
+        services = [as_duration(each, f"services[{k}]") for k, each in enumerate(services)]
+        means = np.array([float(service.mean()) for service in services])
         through = np.cumsum(lam * means)
         above = np.append(0.0, through[:-1])
         require_stable(through[-1], FASTER)
@@ -79,7 +78,7 @@ class ProcessorSharing(Measures):
     number: DiscreteLaw
 
     def __init__(self, arrival_rate: float, service: Any) -> None:
-        service = as_distribution(service, "service")
+        service = as_duration(service, "service")
         lam, mean, rho = offered_load(arrival_rate, service)
         wait = mean * rho / (1 - rho)
         self._measure(throughput=lam, service=mean, wait=wait, servers=1, p_wait=rho, p_block=0)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from course._core import checks
 from course._core.errors import ModelError
 from course._core.laws import plain
-from course.queues.measures import require_stable
+from course.queues._internal.measures import require_stable
 
 MAX_SERVERS = 10**9
 

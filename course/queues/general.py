@@ -7,25 +7,19 @@ import numpy as np
 
 from course._core import checks
 from course._core.checks import Array
-from course._core.distributions import as_distribution
+from course._core.durations import as_duration, second_moment
 from course._core.laws import ContinuousLaw, DiscreteLaw
-from course.queues.durations import (
-    arrivals_exceed,
-    mean_time,
-    second_moment,
-    survival_rule,
-    third_moment,
-)
-from course.queues.measures import Measures, require_stable
-from course.queues.number_laws import GeometricTail, RecursiveLaw, cut_weights
-from course.queues.time_laws import Response, Wait
+from course.queues._internal.integrals import arrivals_exceed, survival_rule, third_moment
+from course.queues._internal.measures import Measures, require_stable
+from course.queues._internal.number_laws import GeometricTail, RecursiveLaw, cut_weights
+from course.queues._internal.time_laws import Response, Wait
 
 FASTER = "serve faster or admit fewer customers"
 
 
 def offered_load(arrival_rate: float, service: Any) -> tuple[float, float, float]:
     """The arrival rate, mean service time and load of one server, which must be able to keep up."""
-    lam, mean = checks.rate(arrival_rate, "arrival_rate", zero=True), mean_time(service, "service")
+    lam, mean = checks.rate(arrival_rate, "arrival_rate", zero=True), float(service.mean())
     require_stable(lam * mean, FASTER)
     return lam, mean, lam * mean
 
@@ -47,7 +41,7 @@ class MG1(Measures):
     number: DiscreteLaw
 
     def __init__(self, arrival_rate: float, service: Any) -> None:
-        service = as_distribution(service, "service")
+        service = as_duration(service, "service")
         lam, mean, rho = offered_load(arrival_rate, service)
         wait = lam * second_moment(service) / (2 * (1 - rho)) if lam else 0.0
         self._measure(throughput=lam, service=mean, wait=wait, servers=1, p_wait=rho, p_block=0)
@@ -94,8 +88,8 @@ class GM1(Measures):
     response: ContinuousLaw
 
     def __init__(self, interarrival: Any, service_rate: float) -> None:
-        interarrival = as_distribution(interarrival, "interarrival")
-        lam = 1 / mean_time(interarrival, "interarrival")
+        interarrival = as_duration(interarrival, "interarrival")
+        lam = 1 / float(interarrival.mean())
         mu = checks.rate(service_rate, "service_rate")
         rho = lam / mu
         require_stable(rho, FASTER)

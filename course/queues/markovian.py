@@ -10,10 +10,10 @@ from course._core.checks import Array
 from course._core.display import Table
 from course._core.errors import ModelError
 from course._core.laws import ContinuousLaw, DiscreteLaw, FiniteLaw
-from course.queues.abandonment import ImpatientResponse, ImpatientWait
-from course.queues.measures import MEASURES, Measures, require_stable
-from course.queues.number_laws import GeometricTail
-from course.queues.time_laws import Response, Wait
+from course.queues._internal.abandonment import ImpatientResponse, ImpatientWait
+from course.queues._internal.measures import MEASURES, Measures, require_stable
+from course.queues._internal.number_laws import GeometricTail
+from course.queues._internal.time_laws import Response, Wait
 
 MAX_STATES = 2_000_000
 

@@ -10,9 +10,9 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError
 from course._core.laws import DiscreteLaw
+from course.queues._internal.network import Network, Speeds, by_station, open_flows, positive
+from course.queues._internal.number_laws import GeometricTail
 from course.queues.markovian import Queue
-from course.queues.number_laws import GeometricTail
-from course.queues.stations import Network, Speeds, by_station, open_flows, positive
 
 
 class OpenNetwork(Network):

@@ -10,7 +10,7 @@ from course._core.checks import Array
 from course._core.display import Table
 from course._core.errors import ModelError
 from course._core.laws import plain
-from course.queues.measures import Frozen
+from course.queues._internal.measures import Frozen
 
 
 class Observation(Frozen):

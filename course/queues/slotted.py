@@ -7,13 +7,13 @@ import numpy as np
 
 from course._core import checks, labels
 from course._core.checks import Array
-from course._core.distributions import as_distribution
+from course._core.durations import as_distribution
 from course._core.errors import ModelError
 from course._core.laws import DiscreteLaw, FiniteLaw
-from course.queues.batch_service import finite_buffer, unlimited_buffer
+from course.queues._internal.batch_service import finite_buffer, unlimited_buffer
+from course.queues._internal.measures import Measures, require_stable
+from course.queues._internal.number_laws import RecursiveLaw, cut_weights
 from course.queues.markovian import limit
-from course.queues.measures import Measures, require_stable
-from course.queues.number_laws import RecursiveLaw, cut_weights
 
 MAX_CAPACITY = 100_000
 MAX_BATCH = 10_000

@@ -10,7 +10,7 @@ from course._core import checks
 from course._core.checks import Array, Seed
 from course._core.errors import ModelError
 from course.queues import ClosedNetwork, OpenNetwork
-from course.queues.measures import require_stable
+from course.queues._internal.measures import require_stable
 from course.simulation._engine import recursions
 from course.simulation._engine.engine import Engine
 from course.simulation._engine.from_models import layout_of, replace_distributions

@@ -8,7 +8,7 @@ import numpy as np
 from course._core import checks
 from course._core.display import Table
 from course._core.errors import ModelError
-from course.queues.measures import MEASURES, Frozen
+from course.queues._internal.measures import MEASURES, Frozen
 from course.simulation._engine.meters import Totals
 from course.simulation._engine.output import Output
 from course.simulation._engine.run_length import RunLength, server_times

@@ -10,8 +10,8 @@ import numpy as np
 from course._core import checks
 from course._core.display import Table
 from course._core.errors import ModelError
-from course.queues.measures import Frozen
-from course.queues.stations import reachable
+from course.queues._internal.measures import Frozen
+from course.queues._internal.network import reachable
 from course.simulation._engine.layout import Layout
 from course.simulation._engine.times import Times, arrivals_of, durations_of, exponential
 from course.simulation.parts import BatchArrivals, Dispatch, Fork, Population, Retry, Station

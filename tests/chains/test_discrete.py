@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from course import DTMC, ModelError, flip_flop
-from course.chains.sampling import Walker
+from course.chains._internal.sampling import Walker
 from tests.chains.models import stochastic, weights
 
 NEARLY_SPLIT = [

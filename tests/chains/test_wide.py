@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from course import CTMC, DTMC, BirthDeath
-from course.chains import elimination, equations, matrices, wide
+from course.chains import elimination
+from course.chains._internal import equations, matrices, wide
 from tests.chains.wide_models import independent, random_arrows
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 from course import MAP, Constant, ModelError, PoissonProcess, Protocol, RenewalProcess, Rumor
 from course import catalogue as known
-from course.protocols import census
+from course.protocols._internal import census
 
 RUMOR = known.push_pull()
 FLIPPING = Protocol(lambda a, b: (1 - a, 1 - b), max_steps=2000)

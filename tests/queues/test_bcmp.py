@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from course import CTMC, BCMPNetwork, ClosedNetwork, ModelError, OpenNetwork
-from course.queues.measures import MEASURES
+from course.queues._internal.measures import MEASURES
 
 LOOP, NOWHERE = [[0, 1], [1, 0]], [[0, 0], [0, 0]]
 

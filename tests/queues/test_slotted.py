@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import special, stats
 
 from course import DTMC, ModelError, SlottedQueue
-from course.queues.measures import MEASURES
+from course.queues._internal.measures import MEASURES
 
 batches = st.lists(st.floats(0.01, 1), min_size=2, max_size=6).map(lambda y: np.divide(y, sum(y)))
 

@@ -21,7 +21,7 @@ from course import (
     SlottedQueue,
     simulate,
 )
-from course.queues.measures import MEASURES
+from course.queues._internal.measures import MEASURES
 
 LOOP = [[0, 1], [1, 0]]
 FEEDBACK = OpenNetwork([2, 0.5], [2, 5], [[0.1, 0.5], [0.2, 0]], [3, 1], names=["web", "db"])

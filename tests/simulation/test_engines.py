@@ -21,7 +21,7 @@ from course import (
     System,
     simulate,
 )
-from course.queues.measures import MEASURES
+from course.queues._internal.measures import MEASURES
 from course.simulation import experiment
 from course.simulation._engine import limits, progress, recursions
 from course.simulation._engine.from_models import layout_of

@@ -20,7 +20,7 @@ from course import (
     replicate,
     simulate,
 )
-from course.queues.measures import MEASURES
+from course.queues._internal.measures import MEASURES
 from course.simulation._engine.from_models import layout_of
 from course.simulation._engine.recursions import LoneQueue, recursion_for
 from tests.simulation.models import (

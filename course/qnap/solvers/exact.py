@@ -21,7 +21,7 @@ from course.qnap.runtime.machine import Machine, Scope
 from course.qnap.runtime.objects import OUT, Class, QnapCustomer, QnapQueue
 from course.qnap.solvers.exact_marginals import ExactMarginal
 from course.queues import BCMPNetwork
-from course.queues.stations import reachable
+from course.queues._internal.network import reachable
 
 MOST_PAIRS = 1_500
 """Stations times classes."""

@@ -13,8 +13,8 @@ import numpy as np
 from course._core.checks import Array
 from course.qnap.errors import Fault
 from course.queues import BCMPNetwork
-from course.queues.mixed_weights import log_weights
-from course.queues.product_form import _with_station
+from course.queues._internal.mixed_weights import log_weights
+from course.queues.convolution import _with_station
 
 _MOST_TERMS = 5_000_000
 

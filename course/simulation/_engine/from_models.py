@@ -21,7 +21,7 @@ from course.queues import (
     Queue,
     SlottedQueue,
 )
-from course.queues.stations import Network
+from course.queues._internal.network import Network
 from course.simulation._engine.layout import Layout
 from course.simulation._engine.times import (
     Rng,

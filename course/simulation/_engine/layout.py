@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from course._core.checks import Array
-from course.queues.stations import open_flows, reachable
+from course.queues._internal.network import open_flows, reachable
 from course.simulation._engine.times import Rng, Times, one_by_one
 from course.simulation.parts import Dispatch, Fork, Retry, Station
 

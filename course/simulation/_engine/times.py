@@ -10,10 +10,9 @@ import numpy as np
 
 from course._core import checks
 from course._core.checks import Array
-from course._core.distributions import as_distribution, finite_mean
+from course._core.durations import as_duration, scv
 from course._core.errors import ModelError
 from course.arrivals import MAP, PoissonProcess, RenewalProcess, VaryingPoissonProcess
-from course.queues.durations import second_moment
 
 Rng: TypeAlias = "np.random.Generator"
 BLOCK = 2**15
@@ -79,13 +78,12 @@ def exponential(rate: float) -> Times:
 
 def times_of(distribution: Any, name: str) -> Times:
     """Independent times from a distribution."""
-    distribution = as_distribution(distribution, name)
-    mean = finite_mean(distribution, name)
+    distribution = as_duration(distribution, name)
 
     def draw(rng: Rng, n: int) -> Array:
         return np.asarray(distribution.rvs(size=n, random_state=rng), dtype=float)
 
-    return independent(draw, mean, second_moment(distribution) / mean**2 - 1)
+    return independent(draw, float(distribution.mean()), scv(distribution))
 
 
 def durations_of(value: Any, name: str) -> Times:

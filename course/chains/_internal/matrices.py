@@ -8,7 +8,7 @@ from scipy import sparse
 
 from course._core import checks, labels
 from course._core.errors import ModelError
-from course.chains.states import States, plain_names
+from course.chains._internal.states import States, plain_names
 
 Matrix: TypeAlias = Any  # a NumPy array or a SciPy CSR array
 

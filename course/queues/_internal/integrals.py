@@ -1,4 +1,4 @@
-"""Moments and integrals of a distribution of times, which may be any of SciPy's or the course's."""
+"""Integrals over a distribution of times, which may be any of SciPy's or the course's."""
 
 import math
 import warnings
@@ -8,23 +8,12 @@ from typing import Any
 import numpy as np
 
 from course._core.checks import Array
-from course._core.distributions import Empirical, as_distribution, finite_mean
+from course._core.durations import second_moment
 from course._core.errors import ModelError
-from course._core.laws import Constant
-from course.queues.time_laws import poisson
+from course._core.laws import Constant, Empirical
+from course.queues._internal.time_laws import poisson
 
 _MAX_PANELS = 200_000
-
-
-def mean_time(law: Any, name: str) -> float:
-    """The mean of a distribution of times, which must be above 0 and finite."""
-    return finite_mean(as_distribution(law, name), name)
-
-
-def second_moment(law: Any) -> float:
-    """E X². SciPy reports a variance that diverges as inf, NaN or a negative number."""
-    variance, square = float(law.var()), float(law.mean()) ** 2
-    return max(variance, 0) + square if variance >= -1e-12 * square else math.inf
 
 
 def third_moment(law: Any) -> float:

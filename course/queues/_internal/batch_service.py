@@ -7,7 +7,8 @@ from scipy import sparse
 
 from course._core.checks import Array
 from course._core.errors import ModelError
-from course.chains import DTMC, matrices, structure
+from course.chains import DTMC, structure
+from course.chains._internal import matrices
 
 MAX_TRANSITIONS = 10_000_000
 

@@ -13,9 +13,10 @@ import scipy
 from scipy import sparse
 
 from course._core.errors import ModelError, warn
-from course.chains import censoring, elimination, reversibility, wide
-from course.chains.bounded import Bounded
-from course.chains.matrices import Matrix, block, dense, scale_rows
+from course.chains import elimination, reversibility
+from course.chains._internal import censoring, wide
+from course.chains._internal.bounded import Bounded
+from course.chains._internal.matrices import Matrix, block, dense, scale_rows
 
 ACCURACY = 1e-8
 """An iterative answer whose bound on the relative error is above this comes with a warning."""

@@ -6,7 +6,7 @@ from typing import Any
 
 from course._core import checks
 from course._core.errors import ModelError
-from course.chains.states import plain_names, unhashable
+from course.chains._internal.states import plain_names, unhashable
 
 MOST_COUNTED = 100_000_000
 MOST_LISTED = 1_000_000

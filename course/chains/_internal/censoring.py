@@ -13,7 +13,7 @@ from scipy import sparse
 
 from course._core.errors import ModelError
 from course.chains import elimination
-from course.chains.matrices import off_diagonal
+from course.chains._internal.matrices import off_diagonal
 
 MAX_TRANSITIONS = 30_000_000
 

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from course.chains.matrices import Matrix
+from course.chains._internal.matrices import Matrix
 
 MAX_STEPS = 100_000_000
 _CELLS = 4096  # a power of two, so that u * _CELLS is exact

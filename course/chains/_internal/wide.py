@@ -10,8 +10,8 @@ import scipy
 from scipy import sparse
 
 from course.chains import structure
-from course.chains.bounded import Bounded, System
-from course.chains.matrices import block, scale_rows
+from course.chains._internal.bounded import Bounded, System
+from course.chains._internal.matrices import block, scale_rows
 
 
 def width(rates: sparse.csr_array) -> int:

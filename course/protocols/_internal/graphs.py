@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from course._core.errors import ModelError
-from course.chains import matrices
-from course.chains.links import web_of
+from course.chains._internal import matrices
+from course.chains._internal.links import web_of
 
 Calls = tuple[np.ndarray, np.ndarray]  # the callers, and those whom they call
 

@@ -12,8 +12,8 @@ from course._core.checks import Array
 from course._core.errors import ModelError
 from course._core.labels import first_labels, in_order
 from course.chains.elimination import accumulate, gth
+from course.queues._internal.measures import Measures
 from course.queues.markovian import count_or_inf
-from course.queues.measures import Measures
 
 Speeds = Mapping[Any, ArrayLike]
 Mask = NDArray[np.bool_]

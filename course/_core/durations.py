@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError
-from course._core.laws import Law, Size, plain
+from course._core.laws import Empirical, Law, Size, plain
 
 _NEGLIGIBLE = 1e-12
 """A probability of negative times that no result would show, as in norm(2, 0.1)."""
@@ -44,46 +44,25 @@ def as_distribution(value: Any, name: str) -> Any:
     return value
 
 
-def finite_mean(distribution: Any, name: str) -> float:
-    """The mean of a distribution of times, which must be above 0 and finite."""
+def as_duration(value: Any, name: str) -> Any:
+    """As `as_distribution`, for a service or inter-arrival time: its mean is above 0 and finite."""
+    distribution = as_distribution(value, name)
     mean = distribution.mean()
     if not 0 <= mean < math.inf or _breaks_markovs_inequality(distribution, float(mean)):
         raise ModelError(f"{name} has an infinite mean: choose a distribution with a lighter tail")
-    return checks.rate(mean, f"The mean of {name}")
+    checks.rate(mean, f"The mean of {name}")
+    return distribution
 
 
-class Empirical(Law):
-    """The distribution that gives each of the measured `values` the same probability."""
+def second_moment(law: Any) -> float:
+    """E X². SciPy reports a variance that diverges as inf, NaN or a negative number."""
+    variance, square = float(law.var()), float(law.mean()) ** 2
+    return max(variance, 0) + square if variance >= -1e-12 * square else math.inf
 
-    def __init__(self, values: ArrayLike) -> None:
-        self.values = np.sort(checks.vector(values, "values"))
 
-    def cdf(self, x: ArrayLike) -> Any:
-        below = self.values.searchsorted(checks.array(x, "x", infinite=True), "right")
-        return plain(below / len(self.values))
-
-    def sf(self, x: ArrayLike) -> Any:
-        return 1 - self.cdf(x)
-
-    def mean(self) -> float:
-        return float(self.values.mean())
-
-    def var(self) -> float:
-        return float(self.values.var())
-
-    def moment(self, k: int) -> float:
-        """E X^k."""
-        return float((self.values**k).mean())
-
-    def _quantile(self, q: Array) -> Array:
-        n = len(self.values)
-        return self.values[(np.arange(1, n + 1) / n).searchsorted(q)]
-
-    def _largest(self) -> float:
-        return float(self.values[-1])
-
-    def _draw(self, size: Size, rng: "np.random.Generator") -> ArrayLike:
-        return rng.choice(self.values, size)
+def scv(distribution: Any) -> float:
+    """The squared coefficient of variation, variance / mean²; inf if the variance is."""
+    return second_moment(distribution) / float(distribution.mean()) ** 2 - 1
 
 
 class _Variable(Law):

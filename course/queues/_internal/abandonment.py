@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from course._core import checks
 from course._core.checks import Array
 from course._core.laws import ContinuousLaw, Size, plain
-from course.queues.time_laws import Response, Wait
+from course.queues._internal.time_laws import Response, Wait
 
 
 class ImpatientWait(Wait):

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from course._core import checks
 from course._core.errors import ModelError
-from course.chains.matrices import Matrix
-from course.chains.states import unhashable
+from course.chains._internal.matrices import Matrix
+from course.chains._internal.states import unhashable
 
 Rule: TypeAlias = Callable[[Any], Mapping[Any, float] | Iterable[tuple[Any, float]]]
 

@@ -10,8 +10,9 @@ from scipy import sparse
 
 from course._core import checks, labels
 from course._core.errors import ModelError
-from course.chains import edge_list, matrices
-from course.chains.states import plain_names
+from course.chains import edge_list
+from course.chains._internal import matrices
+from course.chains._internal.states import plain_names
 
 
 class Web(NamedTuple):

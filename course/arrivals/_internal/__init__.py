@@ -1,0 +1,1 @@
+"""Beneath the arrival processes: matrices of phases, and streams of times."""

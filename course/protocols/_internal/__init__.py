@@ -1,0 +1,1 @@
+"""Beneath the protocols: the two simulators, and what they record."""

@@ -1,0 +1,1 @@
+"""Beneath the queues: their measures, the distributions that they return, and numerical care."""
