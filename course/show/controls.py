@@ -156,13 +156,12 @@ class Sliders:
 
 @dataclass(frozen=True)
 class Grid:
-    """A square matrix to edit: tick boxes for True and False, else numbers from `low` to `high`."""
+    """A square matrix to edit: tick boxes for True and False, else numbers from 0 to `high`."""
 
     values: Any
     label: str = ""
     _: KW_ONLY
     names: Sequence[Any] | None = None
-    low: float = 0
     high: float = 1
     step: float = 0.1
 
@@ -178,7 +177,7 @@ class Grid:
             if ticks:
                 return widgets.Checkbox(bool(value), indent=False, layout=layout, **told)
             return widgets.BoundedFloatText(
-                value, min=self.low, max=self.high, step=self.step, layout=layout, **told
+                value, min=0, max=self.high, step=self.step, layout=layout, **told
             )
 
         rows = [[entry(v, f"{a} → {b}") for b, v in zip(names, r)] for a, r in zip(names, start)]

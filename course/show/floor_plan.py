@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from course._core.errors import ModelError
+from course.chains import CTMC, DTMC
 from course.simulation._engine.from_models import layout_of
 from course.simulation._engine.layout import Layout
 from course.simulation.parts import Dispatch, Fork, Station
@@ -39,6 +41,8 @@ class FloorPlan:
     """Where each stop of a model stands in a panel."""
 
     def __init__(self, model: Any, width: float = 784, height: float | None = None) -> None:
+        if isinstance(model, DTMC | CTMC):
+            raise ModelError("A chain has no buffers or servers: draw(chain) shows its states")
         self.layout = layout = layout_of(model)
         size, classes = len(layout.stops), len(layout.classes)
         # With classes, a probability is shown only where all that take the route agree on it.

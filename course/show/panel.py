@@ -263,12 +263,11 @@ class Panel:
         *,
         bend: float = 0,
         color: Color = "black",
-        width: float = 1.3,
         dashed: bool = False,
     ) -> None:
         """An arrow with `text` on its middle; a `bend` of 0.2 bows it clearly to its left."""
         points = diagram.curve(complex(*self._xy(*start)[0]), complex(*self._xy(*end)[0]), bend)
-        self._shapes += diagram.arrow(points, color, width, dashed)
+        self._shapes += diagram.arrow(points, color, 1.3, dashed)
         if text:
             self._words.append(text)
             middle = (points[23] + points[24]) / 2
@@ -285,9 +284,8 @@ class Panel:
         notes: Sequence[str] | None = None,
         labels: bool = True,
         highlight: Mapping[tuple[Any, Any], Color] | None = None,
-        title: str = "",
     ) -> None:
-        """A state diagram that fills the panel; it needs no `frame`.
+        """A state diagram that fills the panel; it needs no `frame`. For a title, call `blank`.
 
         `links` is a matrix (P, Q or an adjacency matrix: each positive entry is an arrow), or a
         mapping from pairs of names to labels. `layout` is "circle", "row" or an (x, y) for each
@@ -296,7 +294,7 @@ class Panel:
         colors the arrows between the given pairs of names.
         """
         if self._frame is None:
-            self.blank(title=title)
+            self.blank()
         states, edges = diagram.edges_of(links, names)
         count = len(states)
         radii = np.broadcast_to(radius, count).tolist()

@@ -1,4 +1,4 @@
-"""`draw` shows a queueing model as buffers and servers, and `play` shows customers pass through."""
+"""`draw` shows a model, and `play` shows customers pass through it."""
 
 from functools import lru_cache
 from typing import Any
@@ -7,7 +7,9 @@ import numpy as np
 
 from course._core import checks
 from course._core.errors import ModelError
+from course.chains import CTMC, DTMC
 from course.show.controls import Slider
+from course.show.diagram import edges_of
 from course.show.explorer import explore
 from course.show.floor_plan import FloorPlan
 from course.show.panel import Panel
@@ -22,17 +24,21 @@ FIRST_SEED = 1
 GLIDE = 3
 """A customer takes this many steps to get to its new place."""
 _MARGINS = 36
+_LONGEST_ROW = 8
 _COLORS = {"waiting": "orange", "in service": "blue", "blocked": "purple", "leaves unserved": "red"}
 
 Places = dict[Job, tuple[complex, str]]
 
 
 def draw(model: Any, alt: str | None = None) -> None:
-    """Show a `System`, a queue or a network as buffers, servers and routes.
+    """Show a `System`, a queue or a network as buffers and servers, or a chain as its states.
 
     `alt` describes the picture for readers who cannot see it. To draw on a panel of an explorer,
-    call `ax.system(model)`.
+    call `ax.system(model)`, or `ax.diagram(chain.P, chain.states)`.
     """
+    if isinstance(model, DTMC | CTMC):
+        _draw_chain(model, alt)
+        return
     plan = FloorPlan(model)
 
     @figure(alt or f"Buffers and servers of {_named(plan)}.", height=round(plan.height) + _MARGINS)
@@ -40,7 +46,20 @@ def draw(model: Any, alt: str | None = None) -> None:
         ax.system(model)
 
 
-def play(model: Any, until: float | None = None, alt: str | None = None) -> None:
+def _draw_chain(chain: DTMC | CTMC, alt: str | None) -> None:
+    """A chain that moves only between neighbors stands in a row, and any other on a circle."""
+    matrix, labels = (chain.P, "probability") if isinstance(chain, DTMC) else (chain.Q, "rate")
+    states, edges = edges_of(matrix, chain.states)
+    in_a_row = len(states) <= _LONGEST_ROW and all(abs(i - j) <= 1 for i, j in edges)
+    alt = alt or f"A state diagram of {len(states)} states. Each arrow shows its {labels}."
+
+    @figure(alt, height=200 if in_a_row else min(280 + 24 * len(states), 800))
+    def diagram(ax: Panel) -> None:
+        radius = min(20, 560 / len(states))
+        ax.diagram(matrix, states, layout="row" if in_a_row else "circle", radius=radius)
+
+
+def play(model: Any, until: float | None = None) -> None:
     """Show a run of a `System`, a queue or a network, with a button that plays it.
 
     It starts empty and lasts to the time `until`: by default, for about 60 visits to stations.
@@ -53,7 +72,7 @@ def play(model: Any, until: float | None = None, alt: str | None = None) -> None
         return snapshots(plan.layout, end, STEPS, seed)
 
     @explore(
-        alt or f"Customers, as dots, arrive at {_named(plan)}, wait, are served and leave.",
+        f"Customers, as dots, arrive at {_named(plan)}, wait, are served and leave.",
         height=round(plan.height) + _MARGINS,
         step=Slider(0, STEPS, _good_still(run(FIRST_SEED)), "step", play=True),
     )

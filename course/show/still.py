@@ -79,7 +79,7 @@ def _words(panel: Panel) -> list[str]:
 
 
 def figure(
-    alt: str, *, layout: str | None = None, height: int | None = None
+    alt: str, *, height: int | None = None
 ) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
     """Show the picture that a function draws on its panels: `explore` without controls.
 
@@ -94,7 +94,7 @@ def figure(
     """
 
     def show(function: Callable[..., Any]) -> Callable[..., Any]:
-        drawing = Sheet.fitting(function, set(), layout, height).draw({})
+        drawing = Sheet.fitting(function, set(), None, height).draw({})
         if drawing.error:
             raise drawing.error
         data, metadata = bundle(drawing, alt)

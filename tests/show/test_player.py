@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from course import (
+    CTMC,
+    DTMC,
+    BirthDeath,
     ClosedNetwork,
     Dispatch,
     Fork,
@@ -16,8 +19,9 @@ from course import (
     System,
     simulate,
 )
+from course._core.errors import CourseError
 from course.show import draw, explorer, play, still
-from course.show.floor_plan import Plan
+from course.show.floor_plan import FloorPlan
 from course.simulation._engine.from_models import layout_of
 from course.simulation._engine.snapshots import snapshots
 from tests.simulation.models import MIXED
@@ -87,7 +91,7 @@ def test_a_model_is_drawn_and_played_inside_its_panel(model, shown):
         assert drawing.error is None
         times.append(float(dict(drawing.numbers)["time"]))
     assert times[0] == 0 < times[1] < times[2] < times[3]
-    plan = Plan(model)
+    plan = FloorPlan(model)
     ends = np.array([[plan.inlet(i), plan.outlet(i)] for i in plan.centers])
     assert 0 < ends.real.min() < ends.real.max() < plan.width
     assert 0 < ends.imag.min() <= ends.imag.max() < plan.height
@@ -107,3 +111,26 @@ def test_what_is_played_is_the_run_that_simulate_makes():
 def test_a_run_too_long_to_watch_is_refused():
     with pytest.raises(ModelError, match="smaller until"):
         snapshots(layout_of(System(2, Station(1))), 1e4, 400, seed=1)
+
+
+@pytest.mark.parametrize(
+    ("chain", "arrows"),
+    [
+        (DTMC([[0.5, 0.5], [0.2, 0.8]]), ["0 0 0.5", "0 1 0.5", "1 0 0.2", "1 1 0.8"]),
+        (CTMC([[-1, 1, 0], [0, -2, 2], [3, 0, -3]], "abc"), ["0 1 1", "1 2 2", "2 0 3"]),
+        (BirthDeath([1, 2], [3, 4]), ["0 1 1", "1 0 3", "1 2 2", "2 1 4"]),
+    ],
+)
+def test_a_chain_is_drawn_as_its_states_and_arrows(chain, arrows, monkeypatch):
+    drawings = []
+    monkeypatch.setattr(still, "bundle", lambda drawing, alt: drawings.append(drawing) or ({}, {}))
+    draw(chain)
+    words = [word for word in drawings[0].panels[0]._words if word]
+    assert words == [*map(str, chain.states), *arrows]
+    with pytest.raises(ModelError, match=r"draw\(chain\)"):
+        play(chain)
+
+
+def test_a_chain_that_is_too_large_to_draw_is_refused():
+    with pytest.raises(CourseError, match="at most 60 states, not 100,001"):
+        draw(BirthDeath(np.ones(100_000), np.ones(100_000)))
