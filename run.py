@@ -2,6 +2,7 @@
 
     python3 run.py lab [FOLDER]     open the course; release, grade and qnap work likewise
     python3 run.py test             run the tests; further words go on to pytest
+    python3 run.py test --quick     only the short ones: about a minute on two cores
     python3 run.py refresh [FILE]   store the notebooks' outputs again
     python3 run.py site             build the web site in build/site
     python3 run.py benchmark        measure speed and memory beside the peers
@@ -21,12 +22,11 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / (".venv-benchmark" if sys.argv[1:2] == ["benchmark"] else ".venv")
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
+# Files start in their usual order. By default the browser's few but long tests would start last.
+SIDE_BY_SIDE = ["-n", "auto", "--maxprocesses=4", "--dist=loadscope", "--no-loadscope-reorder"]
 # For each task, its groups of dependencies in pyproject.toml, and the module that does it.
 TASKS = {
-    "test": (
-        ["build", "dev", "site"],
-        ["pytest", "-n", "auto", "--maxprocesses=4", "--dist=loadscope"],
-    ),
+    "test": (["build", "dev", "site"], ["pytest", *SIDE_BY_SIDE]),
     "refresh": (["dev"], ["tests.notebooks.refresh"]),
     "site": (["site"], ["docs.site.build"]),
     "benchmark": (["build", "dev", "benchmark"], ["tests.benchmarks"]),

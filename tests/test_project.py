@@ -27,7 +27,7 @@ def test_one_worker_serves_one_at_a_time_and_no_sooner_than_lindley_allows():
 
 def test_the_generator_is_open_loop():
     # No request is answered until the server has four at once, which a closed loop never sends.
-    count, together = iter(range(1000)), threading.Barrier(4, timeout=10)
+    count, together = iter(range(1000)), threading.Barrier(4, timeout=120)
     trace = project.measure(100, 0.2, work=lambda _: next(count) < 4 and together.wait(), seed=1)
     assert np.sort(trace.sent)[3] < trace.answered.min()
 
@@ -67,7 +67,7 @@ def test_work_that_hangs_ends_the_run(monkeypatch):
     monkeypatch.setattr(project, "_TIMEOUT", 0.1)
     release = threading.Event()
     with pytest.raises(CourseError, match="got no answer"):
-        project.measure(20, 600, work=lambda rng: release.wait(30), seed=1)
+        project.measure(20, 600, work=lambda rng: release.wait(120), seed=1)
     release.set()
 
 

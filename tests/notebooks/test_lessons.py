@@ -92,7 +92,7 @@ def test_nbval_notices_a_changed_formula_and_a_changed_curve(tmp_path):
         ("(1 - (1 - p - q) ** 7)", "(1 - (1 - p - q) ** 7.01)"),
         ("side.line(n, abs(r) ** n,", "side.line(n, abs(r) ** (n + 1),"),
     )
-    result = run("pytest", "-q", "--nbval", "--nbval-current-env", lesson)
+    result = run("pytest", "-q", "-p", "conftest", "--nbval", "--nbval-current-env", lesson)
     assert "2 failed" in result.stdout, result.stdout
 
 

@@ -1,0 +1,27 @@
+"""Settings for every test, the notebooks and the doctests among them."""
+
+import os
+
+from hypothesis import HealthCheck, settings
+
+pytest_plugins = ["tests.quick"]
+
+# The same examples on every run, and no verdict that depends on the speed of the machine.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+# Tests run side by side, and threads inside each would only contend for the cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_itemcollected(item):
+    # nbval gives a cell's output 5 seconds to arrive, and has no option for a busy machine.
+    if item.get_closest_marker("nbval"):
+        item.output_timeout = 120
