@@ -17,13 +17,18 @@ from course import (
     LCG,
     MAP,
     MG1,
+    BatchArrivals,
+    BCMPNetwork,
     ClosedNetwork,
     Constant,
+    DiscretePhaseType,
     ModelError,
+    Observation,
     OpenNetwork,
     PhaseType,
     PoissonProcess,
     PriorityQueue,
+    Queue,
     RenewalProcess,
     pagerank,
 )
@@ -62,7 +67,6 @@ def test_a_data_frame_goes_by_its_labels():
     assert DTMC(SWAPPED).states == ("a", "b")
     assert DTMC(SWAPPED).stationary() == approx([0.25, 0.75])
     assert DTMC(SWAPPED, ["b", "a"]).stationary() == approx([0.75, 0.25])
-    assert DTMC(SWAPPED, ["on", "off"]).stationary() == approx([0.25, 0.75])
     assert approx(AB.P) == DTMC(pd.DataFrame(AB.P, [1, 2], ["1", "2"]).iloc[:, ::-1]).P
     assert DTMC(pd.DataFrame(AB.P)).states == (0, 1)
     assert dict(pagerank(SWAPPED, 1, weighted=True)) == approx({"a": 0.25, "b": 0.75})
@@ -76,6 +80,35 @@ def test_a_network_goes_by_its_labels():
     assert web.names == ("cpu", "disk") and web.utilization == approx([0.4, 0.5])
     loop = ClosedNetwork(1, rates, [[0, 1], [1, 0]], names=["cpu", "disk"])
     assert loop.utilization == approx([4 / 14, 10 / 14])
+
+
+@pytest.mark.parametrize("order", [["a", "b"], ["b", "a"]])
+def test_the_order_of_labelled_data_changes_nothing(order):
+    def pair(a, b):
+        return pd.Series({"a": a, "b": b})[order]
+
+    def square(rows):
+        return pd.DataFrame(rows, ["a", "b"], ["a", "b"])
+
+    assert PhaseType(pair(1, 0), square([[-2, 2], [0, -1]])).mean() == approx(1.5)
+    assert DiscretePhaseType(pair(1, 0), square([[0, 1], [0, 0.5]])).mean() == approx(3)
+    assert PhaseType.hyperexponential(pd.Series({"a": 1, "b": 0}), pair(1, 4)).mean() == approx(1)
+    assert MAP.modulated(square([[-1, 1], [0.1, -0.1]]), pair(9, 1)).rate == approx(19 / 11)
+    D1 = square([[9, 0], [0, 1]]).loc[order, order]
+    assert MAP(square([[-10, 1], [0.1, -1.1]]), D1).rate == approx(19 / 11)
+    seen = Observation(9, 1, pd.Series({"a": 1, "b": 2}), pair(1, 4))
+    assert seen.service_times == approx([1, 0.5])
+    classes = PriorityQueue(pd.Series({"a": 0.1, "b": 0.2}), pair(Constant(1), Constant(2)))
+    assert classes.utilization == approx([0.1, 0.4])
+    for names in (None, ["a", "b"]):
+        network = BCMPNetwork(
+            pair("ps", "ps"),
+            pd.DataFrame({"a": [2], "b": [5]}),
+            [square([[0, 0.5], [0, 0]]).loc[order, order]],
+            arrival_rates=pair(1, 0).to_frame().T,
+            names=names,
+        )
+        assert network.utilization[0] == approx([0.5, 0.1])
 
 
 def test_links_in_every_form():
@@ -153,6 +186,12 @@ def test_a_size_may_be_a_whole_float():
         (lambda: DTMC(AB.P, [True, False]).hitting_time([False, True]), "states or a mask"),
         (lambda: AB.distribution(1, pd.Series({"a": 0, "c": 1})), "by label.*by position"),
         (lambda: DTMC(SWAPPED.rename(columns={"b": "c"})), "by label.*by position"),
+        (lambda: DTMC(SWAPPED, ["on", "off"]), "by label.*by position"),
+        (
+            lambda: OpenNetwork(pd.Series({"CPU": 1}), pd.Series({"cpu": 2}), [[0]]),
+            "by label.*by position",
+        ),
+        (lambda: Queue(BatchArrivals(4, 2), 20), "simulate a System"),
         (lambda: DTMC([[0.333] * 3] * 3), "rounded"),
         (lambda: pagerank(np.array([[0.0, 1], [0, 0]])), "a matrix or two pairs"),
         (lambda: pagerank([("a", "b", 2)]), "weighted=True"),

@@ -34,7 +34,10 @@ def number(value: Any, name: str, *, infinite: bool = False) -> float:
             raise TypeError
         x = float(value)
     except (TypeError, ValueError, OverflowError):
-        raise ModelError(f"{name} is {value!r:.60}, but must be one number") from None
+        # A process or a distribution where a model with a formula takes a rate.
+        general = "rate" in name and any(hasattr(value, x) for x in ("arrivals", "simulate", "cdf"))
+        hint = ". For such arrivals or times, simulate a System" if general else ""
+        raise ModelError(f"{name} is {value!r:.60}, but must be one number{hint}") from None
     if math.isnan(x):
         raise ModelError(f"{name} is NaN (not a number): check how it was computed")
     if math.isinf(x) and not infinite:
@@ -154,7 +157,8 @@ def distribution(values: Any, name: str, *, size: int | None = None) -> Array:
 
 def square(values: Any, name: str, *, size: int | None = None) -> Array:
     """A dense square matrix of finite numbers. A DataFrame's columns follow its rows."""
-    x = array(labels.in_order(values, None, name), name)
+    _, [values] = labels.aligned(None, **{name: values})
+    x = array(values, name)
     if x.ndim != 2 or x.shape[0] != x.shape[1] or x.size == 0:
         raise ModelError(f"{name} must be a square matrix, but has shape {x.shape}")
     if size is not None and len(x) != size:

@@ -1,6 +1,7 @@
 """The labels of pandas objects, which are recognized by their attributes and not by an import."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -32,36 +33,59 @@ def first_labels(*values: Any) -> list[Any] | None:
     return None
 
 
-def in_order(value: Any, names: Sequence[Any] | None, name: str) -> Any:
-    """A Series or a square DataFrame as an array in the order of `names`; anything else as it is.
+def order_of(names: Any, *values: Any) -> Any:
+    """The `names` as a list, or without them the first labels among the values."""
+    if names is None:
+        return first_labels(*values)
+    return list(names) if isinstance(names, Iterable) and not isinstance(names, str) else names
 
-    Labels that have nothing in common with the names can only be meant by position.
-    """
-    if not (is_series(value) or is_frame(value)) or len(set(value.shape)) > 1:
+
+def in_order(value: Any, name: str, *orders: Sequence[Any] | None) -> Any:
+    """A Series or DataFrame as an array whose axes follow the `orders`; anything else as it is."""
+    if not (is_series(value) or is_frame(value)):
         return value
+    places = (
+        _places(axis, order, name) for axis, order in zip_longest(value.axes, orders[: value.ndim])
+    )
+    return value.to_numpy()[np.ix_(*places)]
+
+
+def aligned(names: Any, **values: Any) -> tuple[Any, list[Any]]:
+    """Lists and square matrices over the same things, all in the order of `names`.
+
+    Without names, the first labels among the values serve, and are given back as the names.
+    """
+    names = order_of(names, *values.values())
+    order = names if isinstance(names, list) else None
+    return names, [_in_one_order(value, name, order) for name, value in values.items()]
+
+
+def _in_one_order(value: Any, name: str, order: list[Any] | None) -> Any:
+    if not is_frame(value):
+        return in_order(value, name, order)
+    if value.shape[1] == 1 < len(value):
+        return in_order(value.iloc[:, 0], name, order)
+    if len(value) == 1 < value.shape[1]:
+        return in_order(value.iloc[0], name, order)
     own = first_labels(value)
-    if names is None or len(names) != len(value) and is_frame(value):
-        names = own
-    axes = [of_axis(axis) or own for axis in value.axes]
-    if own and names and not set(map(str, own)) & set(map(str, names)):
-        names = own
-    return value.to_numpy()[np.ix_(*(_places(axis, names, len(value), name) for axis in axes))]
+    if own is None or len(value) != value.shape[1]:
+        return value.to_numpy()
+    # An axis without labels has those of the other one.
+    for axis in (0, 1):
+        value = value if of_axis(value.axes[axis]) else value.set_axis(own, axis=axis)
+    return in_order(value, name, order, order)
 
 
-def _places(
-    labels: list[Any] | None, names: Sequence[Any] | None, size: int, name: str
-) -> list[int]:
-    if labels is None or names is None:
-        return list(range(size))
+def _places(axis: Any, order: Sequence[Any] | None, name: str) -> list[int]:
     # Compared as text, since read_csv makes numbers of the index but not of the header.
-    place, wanted = {str(label): i for i, label in enumerate(labels)}, list(map(str, names))
-    if place.keys().isdisjoint(wanted):
-        return list(range(size))
-    if len(place) < size or place.keys() != set(wanted):
-        odd = min(place.keys() ^ set(wanted), default=None)
-        cause = "a label is repeated" if odd is None else f"{odd!r} is in only one of the two"
-        raise ModelError(
-            f"{name} has the labels {labels!r:.60}, which do not match {list(names)!r:.60}: "
-            f"{cause}. To go by label, make them agree; to go by position, pass .to_numpy()"
-        )
-    return [place[label] for label in wanted]
+    place, wanted = {str(label): i for i, label in enumerate(axis)}, list(map(str, order or ()))
+    if len(place) == len(axis) == len(wanted) and place.keys() == set(wanted):
+        return [place[label] for label in wanted]
+    if order is None or of_axis(axis) is None:
+        return list(range(len(axis)))
+    odd = min(place.keys() ^ set(wanted), default=None)
+    cause = "a label is repeated" if odd is None else f"{odd!r} is in only one of the two"
+    raise ModelError(
+        f"{name} has the labels {axis.tolist()!r:.60}, which do not match {list(order)!r:.60}: "
+        f"{cause}. To go by label, make them agree; to go by position, pass .to_numpy()"
+    )

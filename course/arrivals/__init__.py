@@ -1,11 +1,11 @@
 """Poisson, renewal and Markovian arrivals; phase-type distributions; fitting; traces."""
 
 from course.arrivals.discrete_phase_type import DiscretePhaseType
-from course.arrivals.markovian import MAP, PhasePath
+from course.arrivals.markovian_arrivals import MAP, PhasePath
 from course.arrivals.phase_type import PhaseType
 from course.arrivals.poisson import PoissonProcess, VaryingPoissonProcess
 from course.arrivals.renewal import RenewalProcess
-from course.arrivals.traces import read_trace
+from course.data.traces import read_trace
 
 __all__ = [
     "MAP",

@@ -2,21 +2,23 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course._core import checks
+from course._core import checks, labels
 from course._core.checks import Array
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
 from course._core.laws import ContinuousLaw, Size, plain
-from course.arrivals import em
-from course.arrivals._internal import closure, phases
-from course.arrivals._internal.closure import Parts
+from course.arrivals import closure, fitting
+from course.arrivals._internal import phases
+from course.arrivals.closure import Parts
+from course.chains.elimination import accumulate
+from course.chains.transient import Uniformization
 
 
 class PhaseType(Summary, ContinuousLaw):
@@ -32,6 +34,7 @@ class PhaseType(Summary, ContinuousLaw):
     """
 
     def __init__(self, start: ArrayLike, generator: ArrayLike) -> None:
+        _, (generator, start) = labels.aligned(None, generator=generator, start=start)
         T = checks.square(generator, "generator")
         self._moves = phases.moves_of(T, "generator")
         exits = phases.exits_of(T, 0, "generator")
@@ -82,6 +85,7 @@ class PhaseType(Summary, ContinuousLaw):
         >>> PhaseType.hyperexponential([0.5, 0.5], [1, 0.25]).mean()
         2.5
         """
+        _, (weights, rates) = labels.aligned(None, weights=weights, rates=rates)
         rates = _positive(rates)
         return PhaseType(checks.distribution(weights, "weights", size=len(rates)), -np.diag(rates))
 
@@ -127,15 +131,10 @@ class PhaseType(Summary, ContinuousLaw):
         return PhaseType.coxian([(k - short) / mean] * k, ([1.0] * k + [1 - short])[2:])
 
     @staticmethod
-    def mixture(laws: Sequence["PhaseType"], weights: ArrayLike) -> "PhaseType":
-        """The time follows `laws[i]` with probability `weights[i]`."""
-        parts = [_parts_of(law) for law in laws]
-        chances = checks.distribution(weights, "weights", size=len(parts))
-        return PhaseType._of(closure.mixed(parts, chances))
-
-    @staticmethod
     def fit(sample: ArrayLike, phases: int = 2) -> "PhaseType":
         """A distribution of (locally) greatest likelihood for a sample of times, found by EM.
+
+        Each step sets the rate from i to j to (expected jumps from i to j) / (expected time in i).
 
         >>> round(PhaseType.fit([1.0, 2.0, 6.0], phases=1).mean(), 9)
         3.0
@@ -145,7 +144,7 @@ class PhaseType(Summary, ContinuousLaw):
     @staticmethod
     def fit_steps(sample: ArrayLike, phases: int = 2) -> Iterator[tuple["PhaseType", float]]:
         """Each step on the way to `fit`'s answer, with its log-likelihood, which never falls."""
-        steps = em.phase_type_steps(sample, phases)
+        steps = fitting.phase_type_steps(sample, phases)
         return ((PhaseType._of(Parts(a, T, exits)), score) for (a, T, exits), score in steps)
 
     def __add__(self, other: "PhaseType") -> "PhaseType":
@@ -157,7 +156,7 @@ class PhaseType(Summary, ContinuousLaw):
         >>> PhaseType.erlang(1, 1).minimum(PhaseType.erlang(1, 3)).mean()
         0.25
         """
-        parts = closure.race(self._parts, _parts_of(other), discrete=False, finishers=1)
+        parts = closure.race(self._parts, _parts_of(other), finishers=1)
         return PhaseType._of(parts)
 
     def maximum(self, other: "PhaseType") -> "PhaseType":
@@ -166,7 +165,7 @@ class PhaseType(Summary, ContinuousLaw):
         >>> PhaseType.erlang(1, 1).maximum(PhaseType.erlang(1, 1)).mean()
         1.5
         """
-        parts = closure.race(self._parts, _parts_of(other), discrete=False, finishers=2)
+        parts = closure.race(self._parts, _parts_of(other), finishers=2)
         return PhaseType._of(parts)
 
     def moment(self, k: int) -> float:
@@ -175,12 +174,13 @@ class PhaseType(Summary, ContinuousLaw):
         totals = np.ones(len(start))
         for order in range(1, checks.whole(k, "k", most=1000) + 1):
             with np.errstate(over="ignore", invalid="ignore"):
-                totals = order * phases.until_exit(self._moves, exits, totals)
+                totals = order * accumulate(self._moves, exits, totals)
             if not np.isfinite(totals).all():
                 raise ModelError(f"Moment {k} is too large for floating point: use a larger unit")
         return float(start @ totals + at_once * (k == 0))
 
     def mean(self) -> float:
+        """α (-T)^-1 1."""
         return self._mean
 
     def var(self) -> float:
@@ -191,9 +191,11 @@ class PhaseType(Summary, ContinuousLaw):
         return self._weighted(x, np.append(self._parts.exits, 0.0), before=0.0)
 
     def sf(self, x: ArrayLike) -> Any:
+        """α e^(Tx) 1."""
         return self._weighted(x, np.append(np.ones(len(self._moves)), 0.0), before=1.0, most=1.0)
 
     def cdf(self, x: ArrayLike) -> Any:
+        """1 - α e^(Tx) 1, found as the probability of having ended."""
         return self._weighted(x, np.append(np.zeros(len(self._moves)), 1.0), before=0.0, most=1.0)
 
     @cached_property
@@ -201,22 +203,22 @@ class PhaseType(Summary, ContinuousLaw):
         return self.moment(1)
 
     @cached_property
-    def _evolution(self) -> phases.Evolution:
+    def _uniformization(self) -> Uniformization:
         start, _, exits, at_once = self._parts
-        return phases.Evolution(np.append(start, at_once), phases.with_end(self._moves, exits))
+        return Uniformization(np.append(start, at_once), phases.with_end(self._moves, exits))
 
     def _weighted(self, x: ArrayLike, weights: Array, before: float, most: float = np.inf) -> Any:
         x = checks.array(x, "x", infinite=True)
         times = np.maximum(x, 0).ravel()
         pieces = np.array_split(times, 1 + len(times) * len(weights) // 500_000)
-        values = np.concatenate([self._evolution.at(piece) @ weights for piece in pieces])
+        values = np.concatenate([self._uniformization.at(piece) @ weights for piece in pieces])
         return plain(np.where(x < 0, before, np.minimum(values, most).reshape(x.shape)))
 
     def _draw(self, size: Size, rng: "np.random.Generator") -> ArrayLike:
         """Run the chain, for all the draws side by side; invert if it would take many jumps."""
         start, _, exits, at_once = self._parts
         m, leaving = len(start), self._moves.sum(axis=1) + exits
-        if phases.until_exit(self._moves, exits, leaving).max() > 200 + 2 * m:
+        if accumulate(self._moves, exits, leaving).max() > 200 + 2 * m:
             return super()._draw(size, rng)
         jumps = np.column_stack([self._moves, exits]) / leaving[:, None]
         # Row i of the thresholds lies in [i, i + 1], so that one search serves every phase.

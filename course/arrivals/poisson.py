@@ -9,7 +9,7 @@ import numpy as np
 from course._core import checks
 from course._core.checks import Array, Seed
 from course._core.errors import ModelError
-from course.arrivals._internal import stream
+from course.arrivals._internal import stopping
 
 
 @dataclass(frozen=True)
@@ -25,44 +25,13 @@ class PoissonProcess:
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate", checks.rate(self.rate, "rate"))
 
-    def count(self, t: float) -> Any:
-        """The distribution of N(t), the arrivals in a time t: P(N = k) = e^-λt (λt)^k / k!.
-
-        >>> round(float(PoissonProcess(2.0).count(1.5).pmf(0)), 4)
-        0.0498
-        """
-        from scipy import stats
-
-        return stats.poisson(self.rate * checks.rate(t, "t", zero=True))
-
-    def merge(self, other: "PoissonProcess") -> "PoissonProcess":
-        """Two independent streams together: the rates add.
-
-        >>> PoissonProcess(2).merge(PoissonProcess(3))
-        PoissonProcess(rate=5.0)
-        """
-        if not isinstance(other, PoissonProcess):
-            raise ModelError(
-                f"other is a {type(other).__name__}, but must be a PoissonProcess: "
-                "a MAP can merge with either"
-            )
-        return PoissonProcess(self.rate + other.rate)
-
-    def split(self, p: float) -> "PoissonProcess":
-        """The arrivals that are kept, each independently with probability p.
-
-        >>> PoissonProcess(8).split(0.25)
-        PoissonProcess(rate=2.0)
-        """
-        return PoissonProcess(self.rate * checks.rate(checks.probability(p, "p"), "p"))
-
     def simulate(
         self, arrivals: int | None = None, *, until: float | None = None, seed: Seed = None
     ) -> Array:
         """The times of the first `arrivals` arrivals, or of those up to the time `until`."""
         rng = checks.generator(seed)
-        batches = stream.running_sums(lambda n: rng.standard_exponential(n) / self.rate)
-        return stream.collect(batches, self.rate, arrivals, until)
+        batches = stopping.running_sums(lambda n: rng.standard_exponential(n) / self.rate)
+        return stopping.collect(batches, self.rate, arrivals, until)
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,10 @@ from course._core.checks import Array, Seed
 from course._core.durations import as_duration, scv
 from course._core.errors import ModelError
 from course._core.laws import Constant, plain
-from course.arrivals._internal import phases, stream
+from course.arrivals._internal import phases, stopping
 from course.arrivals.phase_type import PhaseType
+from course.chains.elimination import accumulate
+from course.chains.transient import Uniformization
 
 _MOST_STEPS = 20_000
 
@@ -90,16 +92,16 @@ class RenewalProcess:
     ) -> Array:
         """The times of the first `arrivals` arrivals, or of those up to the time `until`."""
         rng = checks.generator(seed)
-        batches = stream.running_sums(lambda n: self.law.rvs(size=n, random_state=rng))
-        return stream.collect(batches, self.rate, arrivals, until)
+        batches = stopping.running_sums(lambda n: self.law.rvs(size=n, random_state=rng))
+        return stopping.collect(batches, self.rate, arrivals, until)
 
     def _phase_type_count(self, t: Array) -> Array:
         """Wald: the renewal after t comes at the mean time (M(t) + 1) E X = t + E(time left)."""
         start = self.law.start / self.law.start.sum()
         moves, exits = phases.moves_of(self.law.generator, "generator"), self.law.exits
-        left = phases.until_exit(moves, exits, np.ones(len(start)))
+        left = accumulate(moves, exits, np.ones(len(start)))
         restarting = phases.moves_of(moves + np.outer(exits, start), "generator")
-        ahead = phases.Evolution(start, restarting).at(t) @ left
+        ahead = Uniformization(start, restarting).at(t) @ left
         return np.maximum((t + ahead) * self.rate - 1, 0)
 
 

@@ -46,20 +46,24 @@ class BirthDeath(CTMC):
         """The rate from k + 1 to k, for k = 0..K - 1."""
         return self._deaths
 
-    def _stationary_on(self, members: np.ndarray) -> np.ndarray:
-        steps = members[:-1]
-        weights = _products_of_ratios(self._births[steps], self._deaths[steps])
-        return weights / weights.sum()
+    def stationary(self) -> np.ndarray:
+        """pi[k] is proportional to the product of birth_rates[i] / death_rates[i] over i < k."""
+        closed, pi = self._closed_class(), np.zeros(len(self.states))
+        pi[closed] = product_formula(self.birth_rates[closed[:-1]], self.death_rates[closed[:-1]])
+        return pi
 
 
-def _products_of_ratios(above: np.ndarray, below: np.ndarray) -> np.ndarray:
-    """1, a0 / b0, a0 a1 / (b0 b1), ..., all multiplied by one number so that none overflows.
+def product_formula(births: np.ndarray, deaths: np.ndarray) -> np.ndarray:
+    """The distribution with pi[k + 1] = pi[k] births[k] / deaths[k].
 
-    The products are sums of logarithms to base 2. Their leading digits are added apart from the
-    rest, so that no rounding builds up along a long chain.
+    The weights are cumprod(births / deaths). So that none overflows, each is divided by the nearest
+    power of 2, which costs no accuracy, and the powers are put back at the end.
+
+    >>> product_formula(np.array([2.0, 1.0]), np.array([1.0, 2.0]))
+    array([0.25, 0.5 , 0.25])
     """
-    (a, a_exponent), (b, b_exponent) = np.frexp(above), np.frexp(below)
-    logs = np.append(0.0, np.log2(a / b))
-    leading = np.round(logs * 2**20) / 2**20  # so few digits that their sums are exact
-    exact = np.cumsum(leading + np.append(0, a_exponent - b_exponent))
-    return np.exp2(exact - exact.max() + np.cumsum(logs - leading))
+    logs = np.log2(np.where(births > 0, births, deaths)) - np.log2(deaths)
+    powers = np.rint(np.cumsum(np.append(0.0, logs))).astype(np.int64)
+    weights = np.cumprod(np.append(1.0, np.ldexp(births, -np.diff(powers)) / deaths))
+    weights = np.ldexp(weights, powers - powers[weights > 0].max())
+    return weights / weights.sum()

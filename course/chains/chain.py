@@ -19,6 +19,7 @@ from course.chains import reversibility, structure
 from course.chains._internal import equations, matrices
 from course.chains._internal.matrices import Matrix, block, dense
 from course.chains._internal.states import States, listing
+from course.chains.elimination import gth
 
 MAX_TABLE = 50_000_000
 """The most entries in a dense result, such as one distribution for each of many times."""
@@ -66,6 +67,7 @@ class Chain(Summary):
     def __init__(self, matrix: Matrix, states: States) -> None:
         self._matrix = matrices.frozen(matrix)
         self._states = states
+        self._pi: np.ndarray | None = None
 
     @property
     def states(self) -> tuple[Any, ...]:
@@ -94,19 +96,23 @@ class Chain(Summary):
     def stationary(self) -> np.ndarray:
         """The distribution pi with pi P = pi, or pi Q = 0. There must be only one.
 
+        It is 0 on the transient states. On the closed class the balance equations,
+        pi_j sum_i q_ji = sum_i pi_i q_ij over i != j, are solved by the elimination `gth`, or for
+        a large sparse chain by a method that is as accurate.
+
         >>> from course import DTMC
         >>> DTMC([[0.7, 0.3], [0.1, 0.9]]).stationary().round(12)
         array([0.25, 0.75])
         """
-        if len(self._recurrent) > 1:
-            first, second = (listing(self._names(members), 3) for members in self._recurrent[:2])
-            raise ModelError(
-                "The stationary distribution is not unique: the chain has "
-                f"{len(self._recurrent):,} closed classes, "
-                f"and cannot pass between {{{first}}} and {{{second}}}. "
-                "stationary_distributions() gives one distribution for each class"
-            )
-        return self._stationary_by_class.copy()
+        if self._pi is None:
+            closed, pi = self._closed_class(), np.zeros(len(self.states))
+            rates = block(self._rates, closed, closed) if len(closed) < len(pi) else self._rates
+            if equations.is_dense(rates):
+                pi[closed] = gth(dense(rates))
+            else:
+                pi[closed] = equations.stationary(rates)
+            self._pi = pi
+        return self._pi.copy()
 
     def stationary_distributions(self) -> np.ndarray:
         """One row for each recurrent class. Every stationary distribution is a mixture of them.
@@ -116,9 +122,12 @@ class Chain(Summary):
         array([[1., 0., 0.],
                [0., 0., 1.]])
         """
-        laws = self._zeros(len(self._recurrent), "closed classes")
-        for law, members in zip(laws, self._recurrent):
-            law[members] = self._stationary_by_class[members]
+        if len(self._recurrent) == 1:
+            return self.stationary()[None]
+        self._check_size(len(self._recurrent), "closed classes")
+        laws = np.zeros((len(self._recurrent), len(self.states)))
+        for pi, closed in zip(laws, self._recurrent):
+            pi[closed] = equations.stationary(block(self._rates, closed, closed))
         return laws
 
     def average(self, reward: Callable[[Any], float]) -> float:
@@ -153,21 +162,17 @@ class Chain(Summary):
         times[on_the_way] = self._until_leaving(on_the_way, np.ones(on_the_way.sum()))
         return times
 
-    def hitting_probability(self, target: Any, avoid: Any = None) -> np.ndarray:
-        """Probability of ever reaching `target` from each state, without first entering `avoid`.
+    def hitting_probability(self, target: Any) -> np.ndarray:
+        """Probability of ever reaching `target` from each state.
 
         In discrete time u_i = sum_j P_ij u_j, with u = 1 on the target.
 
         >>> from course import DTMC
-        >>> DTMC([[0, 1, 0], [0.25, 0, 0.75], [0, 1, 0]]).hitting_probability(2, avoid=0)
+        >>> DTMC([[1, 0, 0], [0.25, 0, 0.75], [0, 1, 0]]).hitting_probability(2)
         array([0.  , 0.75, 1.  ])
         """
         inside = self._states.mask(target, "target")
-        barred = np.zeros_like(inside) if avoid is None else self._states.mask(avoid, "avoid")
-        if (both := np.flatnonzero(inside & barred)).size:
-            raise ModelError(f"State {self.states[both[0]]!r} is in both target and avoid")
-        stopped = matrices.scale_rows(self._rates, 1.0 - barred)
-        on_the_way = structure.can_reach(stopped, inside) & ~inside
+        on_the_way = structure.can_reach(self._rates, inside) & ~inside
         chances = inside.astype(float)
         chances[on_the_way] = self._until_leaving(on_the_way, (self._rates @ chances)[on_the_way])
         return np.minimum(chances, 1.0)
@@ -185,7 +190,8 @@ class Chain(Summary):
         1           0.2        0.8          2
         2             0          1          0
         """
-        chances = self._zeros(len(self._recurrent), "closed classes").T
+        self._check_size(len(self._recurrent), "closed classes")
+        chances = np.zeros((len(self.states), len(self._recurrent)))
         for k, members in enumerate(self._recurrent):
             chances[members, k] = 1.0
         transient = chances.sum(axis=1) == 0
@@ -238,44 +244,34 @@ class Chain(Summary):
     def _recurrent(self) -> list[np.ndarray]:
         return [m for m, closed in zip(self._partition.members(), self._partition.closed) if closed]
 
-    @cached_property
-    def _stationary_by_class(self) -> np.ndarray:
-        """The stationary distributions of all the recurrent classes, side by side in one array."""
-        laws = np.zeros(len(self.states))
-        for members in self._recurrent:
-            laws[members] = self._stationary_on(members) if len(members) > 1 else 1.0
-        return laws
-
-    def _stationary_on(self, members: np.ndarray) -> np.ndarray:
-        whole = len(members) == len(self.states)
-        return equations.stationary(self._rates if whole else block(self._rates, members, members))
+    def _closed_class(self) -> np.ndarray:
+        if len(self._recurrent) > 1:
+            first, second = (listing(self._names(members), 3) for members in self._recurrent[:2])
+            raise ModelError(
+                "The stationary distribution is not unique: the chain has "
+                f"{len(self._recurrent):,} closed classes, "
+                f"and cannot pass between {{{first}}} and {{{second}}}. "
+                "stationary_distributions() gives one distribution for each class"
+            )
+        return self._recurrent[0]
 
     def _periods(self) -> list[int]:
         return [0] * len(self._partition.closed)
 
-    def _reversed_rates(self) -> Matrix:
-        law = self.stationary()
-        if law.min() < 1e-290:
-            raise ModelError(
-                f"State {self.states[law.argmin()]!r} has stationary probability {law.min():.3g}, "
-                "so the chain cannot be run backwards from it: keep only the recurrent states"
-            )
-        return matrices.scale_rows(matrices.scale_rows(self._rates, law).T, 1 / law)
-
     def _until_leaving(self, inside: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        """The solution of x = gains + P x, or -Q x = gains, `inside`; x is 0 outside."""
         exits = (self._rates @ (1.0 - inside))[inside]
         return equations.accumulate(block(self._rates, inside, inside), exits, gains)
 
     def _names(self, indices: np.ndarray) -> tuple[Any, ...]:
         return tuple(map(self.states.__getitem__, indices.tolist()))
 
-    def _zeros(self, rows: int, what: str) -> np.ndarray:
+    def _check_size(self, rows: int, what: str) -> None:
         if rows * len(self.states) > MAX_TABLE:
             raise ModelError(
                 f"{rows:,} {what} by {len(self.states):,} states is past the limit of "
                 f"{MAX_TABLE:,} numbers in one result: ask for fewer"
             )
-        return np.zeros((rows, len(self.states)))
 
     def _table(self) -> Table:
         n = len(self.states)

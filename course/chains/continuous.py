@@ -1,6 +1,5 @@
 """Markov chains in continuous time."""
 
-import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,12 +12,12 @@ from course._core import checks
 from course._core.checks import Seed
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
-from course.chains import transient
 from course.chains._internal import matrices, rules
 from course.chains._internal.matrices import Matrix
 from course.chains._internal.sampling import Walker
 from course.chains.chain import Chain
 from course.chains.discrete import DTMC
+from course.chains.transient import Uniformization
 
 MAX_JUMPS = 20_000_000
 
@@ -97,22 +96,9 @@ class CTMC(Chain):
         array([0.3679, 0.6321])
         """
         times = checks.nonnegative(checks.array(t, "t"), "t")
-        law, laws = self._states.law(start), self._zeros(times.size, "times")
-        rate = float(self._leaving.max()) or 1.0
-        if not math.isfinite(rate * float(times.max(initial=0))):
-            raise ModelError(f"t is {times.max():g}, too late to compute: use stationary()")
-        P = self._uniformized(rate)
-        order = np.argsort(times, axis=None)
-        gaps = rate * np.diff(times.ravel()[order], prepend=0.0)
-        # On an evenly spaced grid, one matrix takes the distribution from each time to the next.
-        even = len(gaps) > 3 and len(law) <= 300 and np.ptp(gaps[1:]) <= 1e-11 * gaps[1]
-        leap = transient.poisson_power(P, gaps[1:].mean()) if even else None
-        for k, (row, gap) in enumerate(zip(order, gaps)):
-            if k and leap is not None:
-                laws[row] = law = law @ leap
-            else:
-                laws[row] = law = transient.after_poisson_steps(P, law, gap)
-        return laws.reshape(*times.shape, len(law))
+        self._check_size(times.size, "times")
+        laws = Uniformization(self._states.law(start), self._rates).at(times.ravel())
+        return laws.reshape(*times.shape, len(self.states))
 
     def jump_chain(self) -> DTMC:
         """The states visited, without the times: P_ij = q_ij / q_i; P_ii = 1 if i is absorbing.
@@ -138,7 +124,8 @@ class CTMC(Chain):
                 f"rate is {rate:.12g}, but state {self.states[self._leaving.argmax()]!r} is left "
                 f"at rate {fastest:.12g}: the clock must tick at least that fast"
             )
-        return DTMC(self._uniformized(rate), self.states)
+        staying = np.maximum(rate - self._leaving, 0.0)
+        return DTMC(matrices.with_diagonal(self._rates, staying) / rate, self.states)
 
     def return_time(self) -> np.ndarray:
         """Mean time between entries to each state: 1 / (pi_i q_i); inf if transient or absorbing.
@@ -147,15 +134,7 @@ class CTMC(Chain):
         array([1.25, 1.25])
         """
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / (self._stationary_by_class * self._leaving)
-
-    def reversed(self) -> "CTMC":
-        """The stationary chain in reversed time: q*_ij = pi_j q_ji / pi_i.
-
-        >>> CTMC([[-1, 1, 0], [0, -1, 1], [1, 0, -1]]).reversed().Q[0]
-        array([-1.,  0.,  1.])
-        """
-        return CTMC(matrices.generator_of(self._reversed_rates()), self.states)
+            return 1 / (self.stationary_distributions().sum(axis=0) * self._leaving)
 
     def simulate(self, until: float, start: Any = None, seed: Seed = None) -> Trajectory:
         """A sample path: stay an exponential time of rate q_i, then take a step of the jump chain.
@@ -192,7 +171,3 @@ class CTMC(Chain):
         absorbing = self._leaving == 0
         moves = matrices.scale_rows(self._rates, 1 / np.where(absorbing, 1.0, self._leaving))
         return matrices.frozen(matrices.with_diagonal(moves, absorbing * 1.0))
-
-    def _uniformized(self, rate: float) -> Matrix:
-        staying = np.maximum(rate - self._leaving, 0.0) / rate
-        return matrices.with_diagonal(self._rates / rate, staying)

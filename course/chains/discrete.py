@@ -103,7 +103,8 @@ class DTMC(Chain):
         if (steps % 1).any():
             raise ModelError(f"n is {steps[steps % 1 > 0][0]:g}, but must be a whole number")
         counts = [int(k) for k in np.ravel(np.array(n, dtype=object))]  # exact past 2^53
-        laws = self._zeros(len(counts), "values of n")
+        self._check_size(len(counts), "values of n")
+        laws = np.zeros((len(counts), len(self.states)))
         law, done = self._states.law(start), 0
         for row in sorted(range(len(counts)), key=counts.__getitem__):
             laws[row] = law = transient.after_steps(self.P, law, counts[row] - done)
@@ -132,7 +133,7 @@ class DTMC(Chain):
         array([4.   , 1.333])
         """
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / self._stationary_by_class
+            return 1 / self.stationary_distributions().sum(axis=0)
 
     def eigenvalues(self) -> np.ndarray:
         """The eigenvalues of P, largest modulus first. The second sets the speed of forgetting.
@@ -144,14 +145,6 @@ class DTMC(Chain):
         values = np.linalg.eigvals(matrices.dense(self.P))
         values = values if values.imag.any() else values.real  # NumPy 2.5 makes them all complex
         return values[np.lexsort((-values.imag, -values.real.round(10), -abs(values).round(10)))]
-
-    def reversed(self) -> "DTMC":
-        """The stationary chain in reversed time: P*_ij = pi_j P_ji / pi_i.
-
-        >>> DTMC([[0, 1, 0], [0, 0, 1], [1, 0, 0]]).reversed().P[0]
-        array([0., 0., 1.])
-        """
-        return DTMC(matrices.with_diagonal(self._reversed_rates(), self.P.diagonal()), self.states)
 
     def simulate(self, steps: int, start: Any = None, seed: Seed = None) -> np.ndarray:
         """A sample path X_0, ..., X_steps, as an array of steps + 1 states.

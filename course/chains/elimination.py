@@ -23,21 +23,23 @@ def gth(rates: np.ndarray) -> np.ndarray:
     >>> gth(np.array([[0.7, 0.3], [0.1, 0.9]])).round(12)
     array([0.25, 0.75])
     """
-    reduced = np.array(rates, dtype=float)
-    np.fill_diagonal(reduced, 0.0)
-    reduced /= reduced.max() or 1.0
-    n = len(reduced)
-    leaving = _eliminate(reduced, n - 1)
-    law = np.zeros(n)
-    law[-1] = 1.0
-    for k in range(n - 2, -1, -1):
-        # Balance at k, in the chain that is watched only on k, k + 1, ...
-        law[k] = weight = law[k + 1 :] @ reduced[k + 1 :, k] / leaving[k]
-        if leaving[k] <= TINY and weight < 1e17:
+    r, n = np.array(rates, dtype=float), len(rates)
+    np.fill_diagonal(r, 0.0)
+    r /= r.max() or 1.0
+    s, pi = np.empty(n - 1), np.ones(n)
+    if n > _PANEL:
+        s = _eliminate(r, n - 1)  # the loop below, for many states at a time
+    else:
+        for k in range(n - 1):  # remove state k, and reroute its traffic
+            s[k] = max(r[k, k + 1 :].sum(), TINY)
+            r[k + 1 :, k + 1 :] += np.outer(r[k + 1 :, k], r[k, k + 1 :] / s[k])
+    for k in range(n - 2, -1, -1):  # put it back: the flow out of k equals the flow into k
+        pi[k] = pi[k + 1 :] @ r[k + 1 :, k] / s[k]
+        if s[k] <= TINY and pi[k] < 1e17:
             raise out_of_range()
-        if weight > 1.0:
-            law[k:] /= weight
-    return law / law.sum()
+        if pi[k] > 1.0:
+            pi[k:] /= pi[k]
+    return pi / pi.sum()
 
 
 def accumulate(rates: np.ndarray, exits: np.ndarray, gains: np.ndarray) -> np.ndarray:

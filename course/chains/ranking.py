@@ -78,9 +78,7 @@ def pagerank(
     `edges` is pairs (source, target), a dict {page: list of targets}, a matrix, a DataFrame or a
     networkx graph. A link counts once however often it is given, unless `weighted`: then the surfer
     chooses in proportion to the matrix's entries, to the graph's "weight" attributes, or to the
-    weights in triples (source, target, weight).
-
-    The errors of all the scores add up to 1e-10 at most.
+    weights in triples (source, target, weight). The errors add up to 1e-10 at most.
 
     >>> pagerank([("A", "B"), ("A", "C"), ("B", "C"), ("C", "A"), ("D", "C")])
     page  PageRank
@@ -89,30 +87,24 @@ def pagerank(
     B       0.1958
     D       0.0375
     """
-    damping = checks.probability(damping, "damping")
-    pages, follow = web_of(edges, weighted)
-    follow.data *= damping / np.repeat(follow.sum(axis=1), np.diff(follow.indptr))
-    jump = _teleportation(pages, personalization)
-    if len(pages) <= _SMALL or damping > _HIGHEST_ITERATED:
-        return Ranking(pages, _by_elimination(follow, jump, damping))
-    return Ranking(pages, _by_iteration(follow, jump, damping))
+    d = checks.probability(damping, "damping")
+    pages, dS = web_of(edges, weighted)
+    dS.data *= d / np.repeat(dS.sum(axis=1), np.diff(dS.indptr))  # d S, with dead ends left at 0
+    v = _teleportation(pages, personalization)
+    if len(pages) <= _SMALL or d > _HIGHEST_ITERATED:
+        return Ranking(pages, _by_elimination(dS, v, d))
 
-
-def _by_iteration(follow: sparse.csr_array, jump: np.ndarray, damping: float) -> np.ndarray:
-    """Power iteration. Each step multiplies the error by d at most, which bounds what is left."""
-    inward = follow.T
-
-    def step(law: np.ndarray) -> np.ndarray:
-        following = inward @ law
-        following += (1 - following.sum()) * jump  # whoever follows no link jumps
+    def step(pi: np.ndarray) -> np.ndarray:
+        following = pi @ dS
+        following += (1 - following.sum()) * v  # whoever follows no link jumps
         return following
 
-    tolerance = np.clip(1e-15 * len(jump), 1e-12, 1e-10)
-    law, error = _anderson_guess(step, jump, tolerance * (1 - damping)), 2.0
-    while error > tolerance:
-        previous, law = law, step(law)
-        error = damping * min(error, abs(law - previous).sum() / (1 - damping))
-    return law
+    tolerance = np.clip(1e-15 * len(pages), 1e-12, 1e-10)
+    pi, error = _anderson_guess(step, v, tolerance * (1 - d)), 2.0
+    while error > tolerance:  # each step multiplies the error by d at most
+        previous, pi = pi, step(pi)
+        error = d * min(error, abs(pi - previous).sum() / (1 - d))
+    return Ranking(pages, pi)
 
 
 def _anderson_guess(step: Callable[..., np.ndarray], law: np.ndarray, change: float) -> np.ndarray:

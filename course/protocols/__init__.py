@@ -1,7 +1,7 @@
 """Population protocols and rumor spreading."""
 
 from course.protocols import catalogue
-from course.protocols._internal.record import Run
+from course.protocols._internal.run import Run
 from course.protocols.protocol import Protocol
 from course.protocols.rumor import Rumor, RumorTime
 

@@ -20,7 +20,6 @@ __all__ = [
     "global_clock",
     "leader_election",
     "maximum",
-    "minimum",
     "name_dropper",
     "proportion",
     "pull",
@@ -53,15 +52,6 @@ def push_pull() -> Protocol:
 def maximum() -> Protocol:
     """Both keep the larger value, so the largest spreads like a rumor."""
     return Protocol(lambda a, b: (max(a, b),) * 2)
-
-
-def minimum() -> Protocol:
-    """Both keep the smaller value.
-
-    >>> minimum().run([4, 2, 9], seed=1).counts
-    Counter({2: 3})
-    """
-    return Protocol(lambda a, b: (min(a, b),) * 2)
 
 
 def direct_mail(loss: float = 0.0) -> Protocol:

@@ -13,12 +13,12 @@ from course._core.checks import Seed
 from course._core.errors import ModelError
 from course.arrivals import DiscretePhaseType, PoissonProcess
 from course.chains import DTMC
-from course.protocols import exact
+from course.protocols import count_chain
 from course.protocols._internal.agents import Crowd
 from course.protocols._internal.census import Census
 from course.protocols._internal.graphs import Calls, Complete, Weighted, calls_to_contacts
 from course.protocols._internal.meeting import Done, Rule
-from course.protocols._internal.record import Run, not_converging, stuck
+from course.protocols._internal.run import Run, not_converging, stuck
 from course.protocols._internal.starts import MOST_LISTED, agents_of, counts_of
 
 _SNAPSHOTS = 200
@@ -91,41 +91,33 @@ class Protocol:
         return np.array(times, dtype=np.int64)
 
     def rounds(
-        self,
-        start: Any,
-        graph: Any = None,
-        *,
-        fanout: int = 1,
-        stop_after: int | None = None,
-        seed: Seed = None,
+        self, start: Any, *, fanout: int = 1, stop_after: int | None = None, seed: Seed = None
     ) -> Run:
-        """Synchronous rounds, in each of which every agent calls `fanout` different neighbors.
+        """Synchronous rounds, in each of which every agent calls `fanout` different others.
 
         Each agent sees its partners as they were when the round began, so news travels one hop a
         round. An agent may be in several calls at once, which suits rules that spread news. For a
         rule that must conserve something, use `matchings`.
         """
         fanout, rng = checks.whole(fanout, "fanout", least=1), checks.generator(seed)
-        if self.contacts and graph is not None:
-            raise ModelError("This protocol's contacts say who calls whom: leave out the graph")
-        crowd = self._crowd(start, graph, _SNAPSHOTS)
+        crowd = self._crowd(start, None, _SNAPSHOTS)
         checks.whole(len(crowd.agents) * fanout, "Agents times fanout", most=10 * MOST_LISTED)
 
         def calls() -> Calls:
             if self.contacts:
                 return calls_to_contacts(crowd.agents, self.contacts, fanout, rng)
-            return crowd.graph.calls(fanout, rng)
+            return Complete(len(crowd.agents)).calls(fanout, rng)
 
         return self._in_rounds(crowd, lambda: crowd.exchange(calls(), rng), stop_after)
 
-    def matchings(
-        self, start: Any, graph: Any = None, *, stop_after: int | None = None, seed: Seed = None
-    ) -> Run:
-        """Synchronous rounds in which neighbors pair off at random, and nobody meets twice."""
+    def matchings(self, start: Any, *, stop_after: int | None = None, seed: Seed = None) -> Run:
+        """Synchronous rounds in which agents pair off at random, and nobody meets twice."""
         self._without_contacts()
-        crowd, rng = self._crowd(start, graph, _SNAPSHOTS), checks.generator(seed)
+        crowd, rng = self._crowd(start, None, _SNAPSHOTS), checks.generator(seed)
         return self._in_rounds(
-            crowd, lambda: crowd.exchange(crowd.graph.matching(rng), rng), stop_after
+            crowd,
+            lambda: crowd.exchange(Complete(len(crowd.agents)).matching(rng), rng),
+            stop_after,
         )
 
     def chain(self, start: Any) -> DTMC:
@@ -138,11 +130,11 @@ class Protocol:
         (((0, 2), (1, 1)), ((0, 1), (1, 2)), ((1, 3),))
         """
         self._without_contacts()
-        return exact.chain_of(self.rule, self.done, counts_of(start))
+        return count_chain.chain_of(self.rule, self.done, counts_of(start))
 
     def convergence(self, start: Any) -> DiscretePhaseType:
         """The exact distribution of the number of meetings until convergence, from the `chain`."""
-        return exact.time_to_converge(self.chain(start), self.done)
+        return count_chain.time_to_converge(self.chain(start), self.done)
 
     def _run(
         self,

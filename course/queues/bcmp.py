@@ -11,6 +11,7 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.display import Table
 from course._core.errors import ModelError
+from course._core.labels import in_order, is_frame, is_series, order_of
 from course.queues._internal.measures import MEASURES
 from course.queues._internal.mixed_weights import log_weights
 from course.queues._internal.network import Network, closed_flows, names_of, open_flows
@@ -59,6 +60,18 @@ class BCMPNetwork(Network):
         names: Iterable[Any] | None = None,
         classes: Iterable[Any] | None = None,
     ) -> None:
+        tables: list[Any] = [x for x in (service_rates, arrival_rates, population) if is_frame(x)]
+        matrices = list(routing) if isinstance(routing, list | tuple) else []
+        classes = order_of(
+            classes, *(x.iloc[:, 0] for x in tables), population if is_series(population) else None
+        )
+        names = order_of(names, *(x.iloc[0] for x in tables), kinds, servers, *matrices)
+        service_rates = in_order(service_rates, "service_rates", classes, names)
+        arrival_rates = in_order(arrival_rates, "arrival_rates", classes, names)
+        population = in_order(population, "population", classes, names)
+        kinds, servers = in_order(kinds, "kinds", names), in_order(servers, "servers", names)
+        if matrices:
+            routing = [in_order(matrix, "routing", names, names) for matrix in matrices]
         mu = checks.nonnegative(checks.array(service_rates, "service_rates"), "service_rates")
         if mu.ndim != 2 or not mu.size:
             raise ModelError(f"service_rates has shape {mu.shape}, but needs a row for each class")

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course._core import checks
+from course._core import checks, labels
 from course._core.checks import Array
 from course._core.laws import DiscreteLaw, FiniteLaw
-from course.queues._internal.network import Network, Speeds, by_station, closed_flows, positive
+from course.queues._internal.network import Network, Speeds, closed_flows, positive
 from course.queues.convolution import convolve, require_small
 from course.queues.mean_values import MeanValues, mean_values
 
@@ -45,7 +45,7 @@ class ClosedNetwork(Network):
     ) -> None:
         N = checks.whole(population, "population", least=1)
         require_small([N])
-        names, (service_rates, routing, servers) = by_station(
+        names, (service_rates, routing, servers) = labels.aligned(
             names, service_rates=service_rates, routing=routing, servers=servers
         )
         mu = positive(checks.vector(service_rates, "service_rates"), "service_rates")

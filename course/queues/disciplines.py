@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course._core import checks
+from course._core import checks, labels
 from course._core.checks import Array
 from course._core.durations import as_duration, second_moment
 from course._core.errors import ModelError
@@ -35,8 +35,11 @@ class PriorityQueue(Measures):
     def __init__(
         self, arrival_rates: ArrayLike, services: Sequence[Any], *, preemptive: bool = False
     ) -> None:
+        _, (arrival_rates, services) = labels.aligned(
+            None, arrival_rates=arrival_rates, services=services
+        )
         lam = checks.vector(arrival_rates, "arrival_rates")
-        if not isinstance(services, Sequence) or len(services) != len(lam):
+        if not isinstance(services, Sequence | np.ndarray) or len(services) != len(lam):
             raise ModelError(
                 f"services must be a list of {len(lam)} distributions, one for each class"
             )

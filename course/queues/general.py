@@ -71,8 +71,8 @@ class GM1(Measures):
     """Independent inter-arrival times, distributed as `interarrival`, at an exponential server.
 
     An arrival finds k customers with probability (1 - sigma) sigma^k, where `sigma` is the root
-    below 1 of sigma = E exp(-mu (1 - sigma) T). That distribution is `number_at_arrival`; `number`
-    is the distribution at a random time, and `wait` and `response` are distributions too.
+    below 1 of sigma = E exp(-mu (1 - sigma) T). `number` is the distribution at a random
+    time, and `wait` and `response` are distributions too.
 
     >>> from course import Constant
     >>> round(GM1(Constant(2), service_rate=1).sigma, 4)
@@ -83,7 +83,6 @@ class GM1(Measures):
     service_rate: float
     sigma: float
     number: DiscreteLaw
-    number_at_arrival: DiscreteLaw
     wait: ContinuousLaw
     response: ContinuousLaw
 
@@ -108,7 +107,6 @@ class GM1(Measures):
             service_rate=mu,
             sigma=1 - p_empty,
             number=GeometricTail([1 - rho, rho * p_empty], p_empty),
-            number_at_arrival=GeometricTail([1.0], p_empty),
             wait=wait,
             response=Response(wait, mu),
         )

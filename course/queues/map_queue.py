@@ -10,7 +10,7 @@ from course._core.checks import Array
 from course._core.errors import ModelError
 from course._core.laws import DiscreteLaw
 from course.arrivals import MAP, DiscretePhaseType, PhaseType
-from course.arrivals._internal.closure import Parts
+from course.arrivals.closure import Parts
 from course.queues._internal.measures import Measures, require_stable
 from course.queues.general import FASTER
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from course._core import checks
-from course._core.checks import Array
 from course._core.display import Table
 from course._core.errors import ModelError
 from course._core.laws import ContinuousLaw, DiscreteLaw, FiniteLaw
+from course.chains.birth_death import product_formula
 from course.queues._internal.abandonment import ImpatientResponse, ImpatientWait
 from course.queues._internal.measures import MEASURES, Measures, require_stable
 from course.queues._internal.number_laws import GeometricTail
@@ -65,21 +65,21 @@ class Queue(Measures):
             abandon_rate=checks.rate(abandon_rate, "abandon_rate", zero=True),
         )
         require_room(self.capacity, self.servers)
-        if self.abandon_rate and self.servers < math.inf:
-            self._solve_impatient()
-        elif self.capacity is None and self.population is None:
-            self._solve_unlimited()
-        else:
+        checks.number(self.arrival_rate / self.service_rate, "The offered load")
+        if self.capacity or self.population or self.abandon_rate and self.servers < math.inf:
             self._solve_limited()
+        else:
+            self._solve_unlimited()
 
     def _solve_unlimited(self) -> None:
+        """pi[k] is proportional to a^k / k! up to c, and then falls by the factor a / c."""
         lam, mu, c = self.arrival_rate, self.service_rate, self.servers
         a = lam / mu
         if c < math.inf:
             require_stable(a / c, "add a server or give a capacity")
         # Forty standard deviations above the mean, a Poisson probability has underflowed.
         top = _states(min(c, a + 40 * math.sqrt(a) + 200), "servers or offered load")
-        head = falling_products(a / np.arange(1, top + 1))
+        head = product_formula(np.full(top, a), np.arange(1.0, top + 1))
         if c > top:
             self._finish(FiniteLaw(head), Wait([1.0], mu), lam, 0.0)
             return
@@ -88,43 +88,34 @@ class Queue(Measures):
         self._finish(number, Wait([number.cdf(c - 1), number.sf(c - 1)], spare), lam, 0.0)
 
     def _solve_limited(self) -> None:
-        lam, mu = self.arrival_rate, self.service_rate
-        top = _states(min(self.capacity or math.inf, self.population or math.inf), "room")
-        c, k = min(self.servers, top), np.arange(top + 1.0)
-        sources = np.ones(top + 1) if self.population is None else self.population - k
-        ratios = checks.number(lam / mu, "The offered load") * sources[:-1] / np.minimum(k[1:], c)
-        pi = falling_products(ratios)
-        offered = pi * sources
-        # What an admitted arrival sees, pi[k] lambda_k, obeys a recurrence of the same kind.
-        seen = falling_products(lam / mu * sources[1:-1] / np.minimum(k[1:-1], c))
-        wait = Wait(np.append(seen[:c].sum(), seen[c:]), c * mu)
-        throughput = mu * float(np.minimum(k, c) @ pi)
-        self._finish(FiniteLaw(pi), wait, throughput, offered[-1] / (offered.sum() or 1))
-
-    def _solve_impatient(self) -> None:
-        lam, mu, theta, c = self.arrival_rate, self.service_rate, self.abandon_rate, self.servers
-        room, top = min(self.capacity or math.inf, self.population or math.inf), 128
-        while True:  # without a limit, the chain is cut where its probabilities are negligible
+        """The product formula, on the states that the room, the population or impatience allow."""
+        lam, mu, c, theta = self.arrival_rate, self.service_rate, self.servers, self.abandon_rate
+        theta *= c < math.inf
+        room = min(self.capacity or math.inf, self.population or math.inf)
+        top = 128 if theta else _states(room, "room")
+        while True:  # with impatience, the chain is cut where its probabilities are negligible
             k = np.arange(min(top, room) + 1.0)
             sources = np.ones(len(k)) if self.population is None else self.population - k
-            down = mu * np.minimum(k, c) + theta * np.maximum(k - c, 0)
-            pi = falling_products(lam * sources[:-1] / down[1:])
+            births, deaths = lam * sources, mu * np.minimum(k, c) + theta * np.maximum(k - c, 0)
+            pi = product_formula(births[:-1], deaths[1:])
             if top >= room or pi[-1] < 1e-100:
                 break
             top = _states(min(max(top + 1, min(4 * top, MAX_STATES)), room), "a line")
-        offered = pi * sources
-        p_block = offered[-1] / offered.sum() if top >= room else 0.0
-        seen = falling_products(lam * sources[1:-1] / down[1:-1])
-        wait = ImpatientWait(np.append(seen[:c].sum(), seen[c:]), c * mu, theta)
-        response, throughput = ImpatientResponse(wait, mu), mu * float(np.minimum(k, c) @ pi)
-        self._finish(FiniteLaw(pi), wait, throughput, p_block)
-        self._set(
-            response=response,
-            p_abandon=float(theta * wait.mean() * (1 - p_block)),
-            mean_in_queue=float(np.maximum(k - c, 0) @ pi),
-            mean_in_system=float(k @ pi),
-            mean_response=response.mean(),
-        )
+        # What an admitted arrival sees, pi[k] births[k], obeys a recurrence of the same kind.
+        seen, c = product_formula(births[1:-1], deaths[1:-1]), min(c, len(k) - 1)
+        places = np.append(seen[:c].sum(), seen[c:])
+        wait = ImpatientWait(places, c * mu, theta) if theta else Wait(places, c * mu)
+        p_block = pi[-1] * sources[-1] / (pi @ sources) if top >= room and sources[-1] else 0.0
+        self._finish(FiniteLaw(pi), wait, mu * float(np.minimum(k, c) @ pi), p_block)
+        if isinstance(wait, ImpatientWait):
+            response = ImpatientResponse(wait, mu)
+            self._set(
+                response=response,
+                p_abandon=float(theta * wait.mean() * (1 - p_block)),
+                mean_in_queue=float(np.maximum(k - c, 0) @ pi),
+                mean_in_system=float(k @ pi),
+                mean_response=response.mean(),
+            )
 
     def _finish(self, number: DiscreteLaw, wait: Wait, throughput: float, p_block: float) -> None:
         self._set(number=number, wait=wait, response=Response(wait, self.service_rate))
@@ -159,20 +150,6 @@ def require_room(capacity: int | None, servers: float) -> None:
             f"capacity is {capacity:,} with {servers:,} servers, but it counts those in service "
             f"too: for {capacity:,} waiting places give capacity={capacity + servers}"
         )
-
-
-def falling_products(ratios: Array) -> Array:
-    """The distribution with pi[k + 1] / pi[k] = ratios[k], for ratios that never rise.
-
-    Multiplying outwards from the most likely state keeps every product at or below 1.
-
-    >>> falling_products(np.array([2.0, 0.5]))
-    array([0.25, 0.5 , 0.25])
-    """
-    mode = np.count_nonzero(ratios > 1)
-    below = np.cumprod(1 / ratios[:mode][::-1])[::-1]
-    weights = np.concatenate([below, [1.0], np.cumprod(ratios[mode:])])
-    return weights / weights.sum()
 
 
 def count_or_inf(value: Any, name: str) -> Any:

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course._core import checks
+from course._core import checks, labels
 from course._core.checks import Array
 from course._core.errors import ModelError
 from course._core.laws import DiscreteLaw
-from course.queues._internal.network import Network, Speeds, by_station, open_flows, positive
+from course.chains.birth_death import product_formula
+from course.queues._internal.network import Network, Speeds, open_flows, positive
 from course.queues._internal.number_laws import GeometricTail
 from course.queues.markovian import Queue
 
@@ -53,7 +54,7 @@ class OpenNetwork(Network):
         names: Iterable[Any] | None = None,
         speeds: Speeds | None = None,
     ) -> None:
-        names, (arrival_rates, service_rates, routing, servers) = by_station(
+        names, (arrival_rates, service_rates, routing, servers) = labels.aligned(
             names,
             arrival_rates=arrival_rates,
             service_rates=service_rates,
@@ -94,9 +95,9 @@ class OpenNetwork(Network):
         if i not in self._speeds or flow == 0:
             queue = Queue(flow, mu * self._speed(i, 1)[0], self.servers[i])
             return queue.number, 1 / queue.service_rate, queue.mean_wait, queue.p_wait
-        ratios = flow / mu / self._speeds[i]
-        logs = np.append(0.0, np.cumsum(np.log(ratios)))
-        law = GeometricTail(np.exp(logs - logs.max()), p_stop=1 - ratios[-1])
+        deaths = mu * self._speeds[i]
+        head = product_formula(np.full(len(deaths), flow), deaths)
+        law = GeometricTail(head, p_stop=1 - flow / deaths[-1])
         busy = law.sf(0)
         return law, busy / flow, max(law.mean() - busy, 0) / flow, busy
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course._core import checks
+from course._core import checks, labels
 from course._core.checks import Array
 from course._core.display import Table
 from course._core.errors import ModelError
@@ -35,6 +35,9 @@ class Observation(Frozen):
         self, duration: float, jobs: float, busy_times: ArrayLike, completions: ArrayLike
     ) -> None:
         T, jobs = checks.rate(duration, "duration"), checks.rate(jobs, "jobs")
+        _, (busy_times, completions) = labels.aligned(
+            None, busy_times=busy_times, completions=completions
+        )
         B = checks.vector(busy_times, "busy_times")
         C = checks.vector(completions, "completions", size=len(B))
         if B.max() > T * (1 + 1e-12):

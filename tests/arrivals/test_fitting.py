@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import linalg
 
 from course import MAP, ModelError, PhaseType, data
-from course.arrivals import em
+from course.arrivals import fitting
 
 
 @pytest.mark.parametrize("phases", [1, 2, 3, 5])
@@ -41,7 +41,7 @@ def test_a_known_map_is_recovered(known):
 
 def test_the_likelihood_of_a_real_trace_never_falls():
     gaps = np.diff(data.aftershocks())
-    models, scores = zip(*em.map_steps(gaps, 2))
+    models, scores = zip(*fitting.map_steps(gaps, 2))
     assert np.diff(scores).min() > -1e-9
     assert MAP(*models[-1]).rate == approx(1 / gaps.mean())
     (D0, D1), product, logarithm = models[-1], np.eye(2), 0
@@ -77,3 +77,9 @@ def test_ties_and_one_enormous_gap():
 def test_bad_samples_are_named(fit, values, cause):
     with pytest.raises(ModelError, match=cause):
         fit(values)
+
+
+@pytest.mark.parametrize("phases, best_known", [(5, -654.5), (6, -652.8)])
+def test_a_hump_with_a_tail_reaches_the_best_coxian(phases, best_known):
+    stays = data.hospital_stays()
+    assert np.log(PhaseType.fit(stays, phases).pdf(stays)).sum() > best_known

@@ -44,8 +44,6 @@ def test_rates_eighteen_orders_apart():
 def test_closure():
     assert A.minimum(B).sf(TIMES) == approx(A.sf(TIMES) * B.sf(TIMES), rel=1e-10, abs=0)
     assert A.maximum(B).cdf(TIMES) == approx(A.cdf(TIMES) * B.cdf(TIMES), rel=1e-10, abs=0)
-    mixed = PhaseType.mixture([A, B], [0.2, 0.8])
-    assert mixed.pdf(TIMES) == approx(0.2 * A.pdf(TIMES) + 0.8 * B.pdf(TIMES))
     assert (A + B).pdf(2) == approx(integrate.quad(lambda u: A.pdf(u) * B.pdf(2 - u), 0, 2)[0])
 
 
@@ -86,20 +84,15 @@ def test_nonsense_is_named(start, generator, cause):
 
 
 def test_discrete_stages_are_negative_binomial():
-    one = DiscretePhaseType([1], [[0.7]])
-    law, k, other = one + one + one, np.array([-1, 0, 2, 3, 3.5, 9, 400]), stats.nbinom(3, 0.3, 3)
+    law, k, other = (
+        DiscretePhaseType([1, 0, 0], 0.7 * np.eye(3) + 0.3 * np.eye(3, k=1)),
+        np.array([-1, 0, 2, 3, 3.5, 9, 400]),
+        stats.nbinom(3, 0.3, 3),
+    )
     for method in ("pmf", "cdf", "sf"):
         assert getattr(law, method)(k) == approx(getattr(other, method)(k), rel=1e-10, abs=0)
     assert [law.moment(j) for j in range(1, 5)] == approx([other.moment(j) for j in range(1, 5)])
     assert law.ppf(0.9) == other.ppf(0.9)
-
-
-def test_discrete_closure():
-    a, b = DiscretePhaseType([0.5, 0.5], [[0.2, 0.7], [0.1, 0.4]]), DiscretePhaseType([1], [[0.6]])
-    k = np.arange(30)
-    assert a.minimum(b).sf(k) == approx(a.sf(k) * b.sf(k))
-    assert a.maximum(b).cdf(k) == approx(a.cdf(k) * b.cdf(k))
-    assert DiscretePhaseType.mixture([a, b], [0.5, 0.5]).pmf(k) == approx((a.pmf(k) + b.pmf(k)) / 2)
 
 
 def test_the_rumor_is_of_phase_type():

@@ -45,10 +45,10 @@ def test_a_bad_stop_is_named(process, stop, cause):
 
 
 def test_poisson_counts():
-    process = PoissonProcess(1).merge(PoissonProcess(5)).split(0.5)
+    process = PoissonProcess(3)
     counts = np.bincount(process.simulate(until=1_000_000, seed=1).astype(int))
     assert np.bincount(counts)[:8] / len(counts) == approx(
-        process.count(1).pmf(range(8)), abs=15e-4
+        stats.poisson(3).pmf(range(8)), abs=15e-4
     )
 
 

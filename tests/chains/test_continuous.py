@@ -45,7 +45,6 @@ def test_the_law_at_a_time_is_the_matrix_exponential(W):
 def test_jump_chain_and_uniformisation_carry_the_same_law(W):
     chain = CTMC(generator(W))
     assert_allclose(chain.uniformized().stationary(), chain.stationary())
-    assert_allclose(chain.reversed().stationary(), chain.stationary())
     if len(W) > 1:
         entries = -chain.stationary() * chain.Q.diagonal()
         assert_allclose(chain.jump_chain().stationary(), entries / entries.sum())
@@ -138,3 +137,17 @@ def test_a_rule_gives_the_product_form_of_a_closed_loop():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ModelError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("states", [100, 600])
+def test_squaring_and_the_plain_sum_both_give_the_poisson_count(states):
+    times = np.array([30, 0, 0.5, 7])
+    counter = BirthDeath(np.ones(states - 1), np.zeros(states - 1))
+    exact = stats.poisson(times[:, None]).pmf(np.arange(states))
+    assert_allclose(counter.distribution(times)[:, :-1], exact[:, :-1], 1e-11, 1e-20)
+
+
+def test_the_product_formula_crosses_a_valley_below_the_smallest_float():
+    down = np.append(np.full(400, 0.1), np.full(400, 10.0))
+    pi = BirthDeath(down, np.ones(800)).stationary()
+    assert_allclose(pi[[0, 1, -1]], [0.45, 0.045, 0.45], 1e-12)

@@ -85,10 +85,10 @@ def test_return_time_is_one_step_plus_a_hitting_time(W):
 
 
 @given(weights(irreducible=True))
-def test_reversal_keeps_the_law_and_changes_only_an_irreversible_chain(W):
+def test_a_chain_is_reversible_if_its_flows_are_symmetric(W):
     chain = DTMC(stochastic(W))
-    assert_allclose(chain.reversed().stationary(), chain.stationary())
-    assert chain.is_reversible() == np.allclose(chain.reversed().P, chain.P)
+    flows = chain.stationary()[:, None] * chain.P
+    assert chain.is_reversible() == np.allclose(flows, flows.T, atol=0)
     assert DTMC(stochastic(W + W.T)).is_reversible()
 
 

@@ -38,9 +38,9 @@ def test_equal_machines_fail_as_their_count_does():
     count = BirthDeath(0.001 * np.arange(15, 0, -1), np.arange(1, 16))
     down, last = np.bitwise_count(np.arange(2**15)), 2**15 - 1
     assert_allclose(chain.hitting_time(last), count.hitting_time(15)[down], 1e-9)
-    assert_allclose(
-        chain.hitting_probability(last, 0), count.hitting_probability(15, 0)[down], 1e-9
-    )
+    stopped = CTMC(matrices.scale_rows(chain.Q, 1.0 * (down > 0)))
+    line = BirthDeath(count.birth_rates * (np.arange(15) > 0), count.death_rates)
+    assert_allclose(stopped.hitting_probability(last), line.hitting_probability(15)[down], 1e-9)
 
 
 def test_hitting_times_on_random_arrows_give_the_return_time():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from course import Rumor, catalogue
+from course import Protocol, Rumor, catalogue
 
 RING = nx.cycle_graph(15)
 
@@ -33,7 +33,10 @@ def test_rumors_in_rounds():
 
 def test_extremes_spread_like_a_rumor():
     values = [3, 1, 4, 5, 9]
-    for protocol, extreme in [(catalogue.minimum(), 1), (catalogue.maximum(), 9)]:
+    for protocol, extreme in [
+        (Protocol(lambda a, b: (min(a, b),) * 2), 1),
+        (catalogue.maximum(), 9),
+    ]:
         assert protocol.run(values, seed=1).counts == {extreme: 5}
         assert protocol.convergence(values).sf(12) == pytest.approx(Rumor(5).sf(12))
 

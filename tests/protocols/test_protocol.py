@@ -77,7 +77,6 @@ def test_every_snapshot_conserves_agents_and_their_sum(values, seed):
         share.run(counted, seed=seed),
         share.run(values, ring, seed=seed),
         share.matchings(values, seed=seed),
-        share.matchings(values, ring, seed=seed),
     ]:
         assert run.converged and run.times[0] == 0 and (np.diff(run.times) > 0).all()
         assert {(c.total(), sum(c.elements())) for c in run.history} == {(len(values), sum(values))}
@@ -94,15 +93,11 @@ def test_a_snapshot_shows_the_states_after_that_many_meetings():
 def test_weights_set_how_often_an_edge_is_used():
     path = [[0, 9, 0], [9, 0, 1], [0, 1, 0]]
     assert RUMOR.simulate([1, 0, 0], 3000, path, seed=1).mean() == pytest.approx(10 / 9 + 10, 0.04)
-    rng, fork = np.random.default_rng(1), [[0, 3, 1], [0, 0, 0], [0, 0, 0]]
-    for schedule in RUMOR.rounds, RUMOR.matchings:
-        told = [schedule([1, 0, 0], fork, stop_after=1, seed=rng).frames[-1][1] for _ in range(600)]
-        assert np.mean(told) == pytest.approx(0.75, abs=0.04)
 
 
 def test_news_travels_one_hop_in_a_round():
-    run = RUMOR.rounds([1] + [0] * 9, nx.path_graph(10), fanout=2, seed=1)
-    assert run.count(1).tolist() == list(range(1, 11)) and run.time == 9
+    run = known.push().rounds([1] + [0] * 999, seed=1)
+    assert run.converged and (run.count(1)[1:] <= 2 * run.count(1)[:-1]).all()
 
 
 def test_a_graph_in_two_pieces():

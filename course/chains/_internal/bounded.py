@@ -28,7 +28,7 @@ class Bounded(NamedTuple):
     """A bound on the relative error of every entry, or inf if none was found."""
 
 
-class System:
+class FixedPoint:
     """The equations x = b + B x for one B, which has zeros on its diagonal, and any b."""
 
     def __init__(self, B: sparse.csr_array) -> None:

@@ -29,7 +29,7 @@ _MOST_ALWAYS_ELIMINATED = 3000
 
 def stationary(rates: Matrix) -> np.ndarray:
     """The solution of pi Q = 0 for an irreducible chain."""
-    if _is_dense(rates):
+    if is_dense(rates):
         return elimination.gth(dense(rates))
     rates = sparse.csr_array(rates)
     rates = rates / rates.max()
@@ -52,7 +52,7 @@ def accumulate(rates: Matrix, exits: np.ndarray, gains: np.ndarray) -> np.ndarra
     if len(exits) == 0:
         return gains
     with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-        if _is_dense(rates):
+        if is_dense(rates):
             totals = elimination.accumulate(dense(rates), exits, gains)
         else:
             totals = _accumulate_sparse(
@@ -86,7 +86,8 @@ def _accumulate_sparse(rates: sparse.csr_array, exits: np.ndarray, gains: np.nda
     return censoring.accumulate(rates, exits, gains)
 
 
-def _is_dense(rates: Matrix) -> bool:
+def is_dense(rates: Matrix) -> bool:
+    """Whether the chain is so small, or so full of arrows, that a dense array suits it."""
     n = rates.shape[0]
     arrows = np.count_nonzero(rates) if isinstance(rates, np.ndarray) else rates.nnz
     return n <= _DENSE_STATES or arrows > 0.02 * n * n

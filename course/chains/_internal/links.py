@@ -10,9 +10,9 @@ from scipy import sparse
 
 from course._core import checks, labels
 from course._core.errors import ModelError
-from course.chains import edge_list
 from course.chains._internal import matrices
 from course.chains._internal.states import plain_names
+from course.data.edges import named_ends
 
 
 class Web(NamedTuple):
@@ -66,8 +66,8 @@ def _from_frame(frame: Any) -> tuple[Any, list[Any] | None]:
     if square and numeric and labels.of_axis(frame.columns):
         pages = labels.first_labels(frame)
         if pages and (labels.of_axis(frame.index) or len(frame) > 3):
-            return labels.in_order(frame, pages, "edges"), pages
-    ends = edge_list.named_ends(list(map(str, frame.columns)))
+            return labels.aligned(pages, edges=frame)[1][0], pages
+    ends = named_ends(list(map(str, frame.columns)))
     if ends and ends != (0, 1):
         frame = frame.iloc[:, [*ends, *(j for j in range(frame.shape[1]) if j not in ends)]]
     if not ends and numeric and (square or frame.shape[1] == 2):

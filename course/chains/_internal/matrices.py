@@ -41,8 +41,9 @@ def square(values: Any, name: str) -> Matrix:
 
 def with_states(values: Any, states: Any, name: str) -> tuple[Matrix, States]:
     """A chain's matrix and its states, which a DataFrame may name."""
-    names = labels.first_labels(values) if states is None else plain_names(states, "states")
-    matrix = square(labels.in_order(values, names, name), name)
+    names = None if states is None else plain_names(states, "states")
+    names, [values] = labels.aligned(names, **{name: values})
+    matrix = square(values, name)
     return matrix, States(names, matrix.shape[0])
 
 

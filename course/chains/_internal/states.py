@@ -74,7 +74,7 @@ class States:
         elif isinstance(chosen, set | frozenset):
             mask[[self.index(state) for state in chosen]] = True
         elif self._is_mask(chosen := chosen if hasattr(chosen, "shape") else list(chosen), name):
-            mask[:] = np.ravel(labels.in_order(chosen, self.names, name))
+            mask[:] = np.ravel(labels.in_order(chosen, name, self.names))
         else:
             mask[[self.index(state) for state in plain_names(chosen, name)]] = True
         if not mask.any():
@@ -92,7 +92,7 @@ class States:
             if labels.is_series(start):
                 named = labels.of_axis(start.index) or []
                 by_label = start.index.is_unique and named and all(x in self for x in named)
-                start = start.to_dict() if by_label else labels.in_order(start, self.names, "start")
+                start = start.to_dict() if by_label else labels.in_order(start, "start", self.names)
             if isinstance(start, Mapping):
                 chances = checks.vector(list(start.values()), "start")
                 law[[self.index(state) for state in start]] = chances

@@ -10,7 +10,7 @@ import scipy
 from scipy import sparse
 
 from course.chains import structure
-from course.chains._internal.bounded import Bounded, System
+from course.chains._internal.bounded import Bounded, FixedPoint
 from course.chains._internal.matrices import block, scale_rows
 
 
@@ -58,7 +58,7 @@ def accumulate(rates: sparse.csr_array, exits: np.ndarray, gains: np.ndarray) ->
     anchor, (visits, error) = _visits(jumps)
     totals, others = np.empty(gains.shape), np.arange(len(exits)) != anchor
     totals[anchor] = visits @ per_visit / (visits @ (exits / leaving))
-    system, to_anchor = System(block(jumps, others, others)), jumps @ (1.0 - others)
+    system, to_anchor = FixedPoint(block(jumps, others, others)), jumps @ (1.0 - others)
     errors = []
     for total, gain in zip(totals.T, per_visit.T):
         total[others], worst = system.solve((gain + to_anchor * total[anchor])[others])
@@ -72,7 +72,7 @@ def _visits(jumps: sparse.csr_array) -> tuple[int, Bounded]:
     for last_try in (False, True):
         others, visits = np.arange(jumps.shape[0]) != anchor, np.ones(jumps.shape[0])
         first_jump = jumps[[anchor]].toarray()[0, others]
-        visits[others], error = System(block(jumps, others, others).T).solve(first_jump)
+        visits[others], error = FixedPoint(block(jumps, others, others).T).solve(first_jump)
         if last_try or error < 1e-10 or not visits.max() > 10:
             break
         anchor = int(visits.argmax())

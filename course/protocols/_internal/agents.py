@@ -8,7 +8,7 @@ import numpy as np
 
 from course.protocols._internal.graphs import Calls, Graph, Weighted
 from course.protocols._internal.meeting import Done, Pair, Rule, changes, meet, move, outcomes
-from course.protocols._internal.record import Recorder
+from course.protocols._internal.run import Recorder
 
 _CHANGE_COST = 5  # a meeting that changes something takes about as long as this many that do not
 

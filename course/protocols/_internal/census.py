@@ -16,7 +16,7 @@ import numpy as np
 
 from course._core.errors import ModelError
 from course.protocols._internal.meeting import Done, Pair, Rule, changes, meet, move
-from course.protocols._internal.record import Recorder
+from course.protocols._internal.run import Recorder
 
 MOST_STATES = 100
 _BATCH_COST = 25  # a batch takes about as long as this many single changes

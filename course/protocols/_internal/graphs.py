@@ -50,34 +50,12 @@ class Weighted:
         self.edges = callers[callers != called], called[callers != called]
         if len(self.edges[0]) == 0:
             raise ModelError("graph has no edge between two agents, so nobody can meet")
-        self._weights = links[self.edges] / links[self.edges].max()
-        self._running = np.cumsum(self._weights)
+        self._running = np.cumsum(links[self.edges] / links[self.edges].max())
 
     def meetings(self, count: int, rng: "np.random.Generator") -> Calls:
         points = rng.random(count) * self._running[-1]
-        return self._ends(np.searchsorted(self._running[:-1], points, side="right"))
-
-    def calls(self, fanout: int, rng: "np.random.Generator") -> Calls:
-        callers = self.edges[0]
-        order = np.lexsort((self._clock_times(rng), callers))
-        place = np.arange(len(callers)) - np.searchsorted(callers, callers)
-        return self._ends(order[place < fanout])
-
-    def matching(self, rng: "np.random.Generator") -> Calls:
-        order, chosen = np.argsort(self._clock_times(rng)), []
-        busy: set[int] = set()
-        for edge, i, j in zip(order.tolist(), *(end.tolist() for end in self._ends(order))):
-            if i not in busy and j not in busy:
-                busy.update((i, j))
-                chosen.append(edge)
-        return self._ends(np.array(chosen))
-
-    def _clock_times(self, rng: "np.random.Generator") -> np.ndarray:
-        """Competing exponential clocks: an edge rings first in proportion to its weight."""
-        return rng.exponential(size=len(self._weights)) / self._weights
-
-    def _ends(self, edges: np.ndarray) -> Calls:
-        return self.edges[0][edges], self.edges[1][edges]
+        chosen = np.searchsorted(self._running[:-1], points, side="right")
+        return self.edges[0][chosen], self.edges[1][chosen]
 
 
 Graph = Complete | Weighted

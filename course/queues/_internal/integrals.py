@@ -11,7 +11,7 @@ from course._core.checks import Array
 from course._core.durations import second_moment
 from course._core.errors import ModelError
 from course._core.laws import Constant, Empirical
-from course.queues._internal.time_laws import poisson
+from course.chains.transient import poisson_pmf
 
 _MAX_PANELS = 200_000
 
@@ -47,7 +47,7 @@ def arrivals_exceed(rate: float, law: Any, top: int) -> Array:
         reach = 40 + 12 * math.sqrt(k[-1])
         low = 0 if first < 256 else x.searchsorted(first - reach)
         near = slice(low, x.searchsorted(k[-1] + reach))
-        more_than[k] = poisson(k[:, None], x[near]) @ weights[near]
+        more_than[k] = poisson_pmf(k[:, None], x[near]) @ weights[near]
     return more_than
 
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError
-from course._core.labels import first_labels, in_order
 from course.chains.elimination import accumulate, gth
+from course.chains.structure import can_reach
 from course.queues._internal.measures import Measures
 from course.queues.markovian import count_or_inf
 
@@ -83,16 +83,6 @@ class Network(Measures):
         return list(self.names)
 
 
-def by_station(names: Any, **values: Any) -> tuple[Any, list[Any]]:
-    """The names, which pandas objects may give, and each of the values in their order."""
-    if names is None:
-        names = first_labels(*values.values())
-    elif isinstance(names, Iterable) and not isinstance(names, str):
-        names = list(names)
-    order = names if isinstance(names, list) else None
-    return names, [in_order(value, order, name) for name, value in values.items()]
-
-
 def names_of(names: Iterable[Any] | None, size: int, what: str) -> tuple[str, ...]:
     """Distinct names, by default the numbers from 0."""
     if isinstance(names, str) or not isinstance(names, Iterable | None):
@@ -110,7 +100,7 @@ def positive(values: Array, name: str) -> Array:
     return values
 
 
-def exits_of(routing: Array, labels: Sequence[str]) -> Array:
+def _leaving(routing: Array, labels: Sequence[str]) -> Array:
     """The probability of leaving the network after each station: what its row lacks of 1."""
     sums = checks.nonnegative(routing, "routing").sum(axis=1)
     if sums[i := int(sums.argmax())] > 1 + checks.SUM_TOLERANCE:
@@ -123,11 +113,7 @@ def exits_of(routing: Array, labels: Sequence[str]) -> Array:
 
 def reachable(routing: Array, start: Mask) -> Mask:
     """The stations to which the routing can lead from those in `start`, and these too."""
-    found, frontier = start.copy(), start
-    while frontier.any():
-        frontier = (routing[frontier] > 0).any(axis=0) & ~found
-        found |= frontier
-    return found
+    return can_reach(routing.T, start)
 
 
 def open_flows(arrivals: Array, routing: Array, labels: Sequence[str]) -> Array:
@@ -136,8 +122,8 @@ def open_flows(arrivals: Array, routing: Array, labels: Sequence[str]) -> Array:
     >>> open_flows(np.array([1.0]), np.array([[0.75]]), ["the desk"])
     array([4.])
     """
-    exits, used = exits_of(routing, labels), reachable(routing, arrivals > 0)
-    if (trapped := np.flatnonzero(used & ~reachable(routing.T, exits > 0))).size:
+    exits, used = _leaving(routing, labels), reachable(routing, arrivals > 0)
+    if (trapped := np.flatnonzero(used & ~can_reach(routing, exits > 0))).size:
         raise ModelError(
             f"No one can leave the network from {', '.join(labels[i] for i in trapped[:5])}, so it "
             "fills without end: let a row of routing sum to less than 1, or use a closed network"
@@ -152,7 +138,7 @@ def open_flows(arrivals: Array, routing: Array, labels: Sequence[str]) -> Array:
 def closed_flows(start: Mask, routing: Array, labels: Sequence[str]) -> Array:
     """The long-run fraction of visits made to each station by customers who begin at `start`."""
     used = reachable(routing, start)
-    if (leaks := np.flatnonzero(used & (exits_of(routing, labels) > checks.SUM_TOLERANCE))).size:
+    if (leaks := np.flatnonzero(used & (_leaving(routing, labels) > checks.SUM_TOLERANCE))).size:
         raise ModelError(
             f"The routing out of {labels[leaks[0]]} sums to {routing[leaks[0]].sum():.12g}, not 1: "
             "a closed population never leaves, so send the rest somewhere"
@@ -161,7 +147,7 @@ def closed_flows(start: Mask, routing: Array, labels: Sequence[str]) -> Array:
     onward = used
     while onward.any():
         here = np.arange(len(used)) == onward.argmax()
-        ahead, behind = reachable(routing, here), reachable(routing.T, here)
+        ahead, behind = reachable(routing, here), can_reach(routing, here)
         onward = ahead & ~behind
     if (apart := np.flatnonzero(used & ~behind)).size:
         raise ModelError(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from course._core import checks
 from course._core.checks import Array
 from course._core.laws import ContinuousLaw, Size, plain
+from course.chains.transient import poisson_pmf
 
 
 class Wait(ContinuousLaw):
@@ -49,7 +50,7 @@ class Wait(ContinuousLaw):
 
     def pdf(self, t: ArrayLike) -> Any:
         t = checks.array(t, "t", infinite=True)
-        density = self._rate * self._mix(lambda j, t: poisson(j - 1, self._rate * t), t)
+        density = self._rate * self._mix(lambda j, t: poisson_pmf(j - 1, self._rate * t), t)
         return plain(np.where(t < 0, 0.0, density))
 
     def mean(self) -> float:
@@ -96,7 +97,7 @@ class Response(ContinuousLaw):
             return theta * early * np.exp(-theta * early) * exprel((theta - mu) * early)
         # Two forms of one integral, each used where it neither overflows nor underflows.
         x = (theta - mu) * t
-        values = poisson(j, theta * t) * hyp1f1(1, j + 1, np.minimum(x, j))
+        values = poisson_pmf(j, theta * t) * hyp1f1(1, j + 1, np.minimum(x, j))
         if theta > mu:
             late = np.exp(np.minimum(-mu * t - j * math.log1p(-mu / theta), 1)) * gammainc(j, x)
             values = np.where(x > j, late, values)
@@ -119,10 +120,3 @@ class Response(ContinuousLaw):
 
     def _draw(self, size: Size, rng: "np.random.Generator") -> ArrayLike:
         return np.add(self._wait._draw(size, rng), rng.exponential(1 / self._mu, size))
-
-
-def poisson(k: Any, mean: Any) -> Array:
-    """e^(-mean) mean^k / k!, through logarithms."""
-    from scipy.special import gammaln, xlogy
-
-    return np.exp(xlogy(k, mean) - mean - gammaln(k + 1))

@@ -3,9 +3,9 @@ import unicodedata
 
 import pytest
 
-from course import read_edges
+from course import pagerank, read_edges
 from course._core.errors import CourseError
-from course.chains import edge_list
+from course.data import edges
 
 LINKS = [("Home", "About us"), ("About us", "Café"), ("Café", "Home")]
 ROWS = "Home,About us\nAbout us,Café\nCafé,Home\n"
@@ -77,7 +77,8 @@ def test_options_settle_a_doubt(read):
         ("source,target\n", "no links"),
         ("", "no links"),
         ("%%MatrixMarket matrix coordinate pattern general\n", "mmread"),
-        (b"PK\x03\x04", "workbook"),
+        ("%MatrixMarket matrix coordinate pattern general\n3 3 2\n1 2\n", "mmread"),
+        (b"PK\x03\x04\x14\0", "workbook"),
     ],
 )
 def test_a_doubtful_file_is_refused_with_the_cause(read, content, cause):
@@ -90,7 +91,7 @@ def test_wrong_options_and_limits(read, monkeypatch):
         read(ROWS, columns=("a", "b"))
     with pytest.raises(CourseError, match="two names or two positions"):
         read(ROWS, columns=(0, 0))
-    monkeypatch.setattr(edge_list, "MOST_BYTES", 10)
+    monkeypatch.setattr(edges, "MOST_BYTES", 10)
     with pytest.raises(CourseError, match="limit"):
         read(ROWS)
 
@@ -116,3 +117,22 @@ def test_a_row_is_never_dropped_silently(read):
     assert read(ROWS + "#Blog,Home\n", comments=False) == [*LINKS, ("#Blog", "Home")]
     with pytest.warns(UserWarning, match="line 2 was taken as the header, so line 1"):
         assert read("walk,home\nfrom,to\n" + ROWS) == LINKS
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "% sym unweighted\n1 2\n2 3\n",
+        "# Undirected graph\n1 2\n2 3\n",
+        "Source,Target,Type\n1,2,Undirected\n2,3,Undirected\n",
+    ],
+)
+def test_a_graph_that_is_called_undirected_gets_a_question(read, content):
+    with pytest.raises(CourseError, match="directed=False"):
+        read(content)
+    assert pagerank(read(content, directed=False)).top(1) == [("2", pytest.approx(18 / 37))]
+    assert read(content, directed=True) == [("1", "2"), ("2", "3")]
+
+
+def test_a_comma_in_one_name_is_not_the_separator(read):
+    assert read("a,1 b\nb c\nc b\n") == [("a,1", "b"), ("b", "c"), ("c", "b")]

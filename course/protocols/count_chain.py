@@ -13,7 +13,7 @@ from course.chains import DTMC
 from course.chains._internal.matrices import dense
 from course.chains._internal.rules import TooManyStates, in_order
 from course.protocols._internal.meeting import Done, Rule, changes, move
-from course.protocols._internal.record import stuck
+from course.protocols._internal.run import stuck
 
 MOST_CONFIGURATIONS = 2000
 

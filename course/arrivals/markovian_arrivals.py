@@ -9,25 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course._core import checks
+from course._core import checks, labels
 from course._core.checks import Array, Seed
 from course._core.display import Summary, Table
 from course._core.errors import ModelError
 from course._core.laws import plain
-from course.arrivals import em
-from course.arrivals._internal import stream
-from course.arrivals._internal.closure import Parts
-from course.arrivals._internal.phases import (
-    Evolution,
-    after_steps,
-    check_way_out,
-    moves_of,
-    until_exit,
-)
+from course.arrivals import fitting
+from course.arrivals._internal import stopping
+from course.arrivals._internal.phases import check_way_out, moves_of
+from course.arrivals.closure import Parts
 from course.arrivals.phase_type import PhaseType
 from course.arrivals.poisson import PoissonProcess
 from course.chains import CTMC
 from course.chains._internal.sampling import Walker
+from course.chains.elimination import accumulate
+from course.chains.transient import Uniformization, by_squaring
 
 
 class PhasePath(NamedTuple):
@@ -50,6 +46,7 @@ class MAP(Summary):
     """
 
     def __init__(self, D0: ArrayLike, D1: ArrayLike) -> None:
+        _, (D0, D1) = labels.aligned(None, D0=D0, D1=D1)
         self._D0 = checks.square(D0, "D0")
         self._D1 = checks.nonnegative(checks.square(D1, "D1", size=len(self._D0)), "D1")
         self._hidden, self._rates = moves_of(self._D0, "D0"), self._D1.sum(axis=1)
@@ -66,13 +63,13 @@ class MAP(Summary):
         check_way_out(self._hidden, self._rates, "D0")
         self._moves = moves_of(self._hidden + self._D1, "D0 + D1")
         self._generator = self._moves - np.diag(self._moves.sum(axis=1))
-        laws = CTMC(self._generator).stationary_distributions()
-        if len(laws) > 1:
+        chain = CTMC(self._generator)
+        if len(closed := [found.states[0] for found in chain.classes() if found.recurrent]) > 1:
             raise ModelError(
-                f"Phases {laws[0].argmax()} and {laws[1].argmax()} cannot reach each other, so the "
+                f"Phases {closed[0]} and {closed[1]} cannot reach each other, so the "
                 "rate depends on the start: join them in D0 or D1"
             )
-        self._phases = checks.array(laws[0], "phases")
+        self._phases = checks.array(chain.stationary(), "phases")
 
     @staticmethod
     def modulated(Q: ArrayLike, rates: ArrayLike) -> "MAP":
@@ -81,6 +78,7 @@ class MAP(Summary):
         >>> MAP.modulated([[-1, 1], [1, -1]], [9, 1]).rate
         5.0
         """
+        _, (Q, rates) = labels.aligned(None, Q=Q, rates=rates)
         generator = CTMC(checks.square(Q, "Q")).Q
         D1 = np.diag(checks.vector(rates, "rates", size=generator.shape[0]))
         return MAP(generator - D1, D1)
@@ -112,7 +110,7 @@ class MAP(Summary):
                 f"times[{i + 1}] is {times[i + 1]:g}, before times[{i}]: sort the times, or if "
                 "these are inter-arrival times, pass np.cumsum(gaps)"
             )
-        return MAP(*deque(em.map_steps(gaps, phases), maxlen=1)[0][0])
+        return MAP(*deque(fitting.map_steps(gaps, phases), maxlen=1)[0][0])
 
     @property
     def D0(self) -> Array:
@@ -151,9 +149,9 @@ class MAP(Summary):
         """
         lags = checks.nonnegative(checks.array(lag, "lag"), "lag")
         checks.whole(lags.flat[np.argmax(lags % 1)] if lags.size else 0, "lag")
-        P = until_exit(self._hidden, self._rates, self.D1)
-        excess = until_exit(self._hidden, self._rates, np.ones(len(P))) - 1 / self.rate
-        laws = after_steps(np.tile(self.phases, (lags.size, 1)), P, lags.ravel())
+        P = accumulate(self._hidden, self._rates, self.D1)
+        excess = accumulate(self._hidden, self._rates, np.ones(len(P))) - 1 / self.rate
+        laws = by_squaring(np.tile(self.phases, (lags.size, 1)), P, lags.ravel())
         covariance = (laws @ excess / self.rate).reshape(lags.shape)
         return plain(np.where(lags == 0, 1.0, covariance / self.gap.var()))
 
@@ -172,7 +170,7 @@ class MAP(Summary):
         twice = np.linalg.solve(pinned, once)
         phi = self.gap.start
         windows = np.maximum(t.ravel(), 1e-300)
-        fading = (phi - Evolution(phi, self._moves).at(windows)) @ twice / windows
+        fading = (phi - Uniformization(phi, self._moves).at(windows)) @ twice / windows
         # For a very short window that difference has no digits left, and one term is enough.
         brief = (phi @ self._rates - self.rate) * np.minimum(windows, 1 / speed)
         excess = np.where(windows < 1e-5 / speed, brief, 2 * (phi @ once - fading))
@@ -204,11 +202,11 @@ class MAP(Summary):
                 "which is the limit: ask for fewer"
             )
         batches = (times[seen] for times, _, seen in self._events(checks.generator(seed)))
-        return stream.collect(batches, events, arrivals, until)
+        return stopping.collect(batches, events, arrivals, until)
 
     def path(self, until: float, seed: Seed = None) -> PhasePath:
         """The run that `simulate` gives for the same seed, with its hidden phases."""
-        until = stream.horizon(until, float(self.phases @ self._leaving))
+        until = stopping.horizon(until, float(self.phases @ self._leaving))
         batches = []
         for batch in self._events(checks.generator(seed)):
             batches.append(batch)
@@ -228,7 +226,7 @@ class MAP(Summary):
         # State j is "entered phase j in silence", and m + j is "entered it with an arrival".
         walker = Walker(np.tile(steps / stepping[:, None], (2, 1)))
         times, states = np.zeros(1), rng.choice(m, 1, p=self.phases)
-        for size in stream.batch_sizes():
+        for size in stopping.batch_sizes():
             yield times, states % m, states >= m
             following = walker.walk(int(states[-1]), rng.random(size // 32))
             phases = np.append(states[-1], following[:-1]) % m

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from course import read_trace
-from course.arrivals import traces
+from course.data import traces
 
 TIMES = [0, 1.5, 1.75, 4, 4.5, 7.25, 7.5, 10, 11.5]
 POINT = [f"{t:.2f}" for t in TIMES]
@@ -34,9 +34,11 @@ def read(tmp_path):
         column(POINT[::-1], "time\n"),
         column(GAPS),
         column(GAPS, "Inter-arrival time (s)\n"),
-        column(["", *GAPS], "host,gap\n", "a,{}"),
         column(POINT, "\ufeff# made by tcpdump\r\ntime\r\n", end="\r\n\r\n"),
         column(POINT, "Router 7\nExported;2024-01-05\n\nbytes;time\n", "1500;{}"),
+        column(POINT, "Arrival times\ntime\n"),
+        column(POINT, "Router 7, east\ntime bytes\n", "{} 40"),
+        column(TIMES, "Exported,2024-01-05\n\nid,when\n", "1,2024-03-01 12:00:{:05.2f}"),
         column(POINT, "time bytes\n", "  {}   40"),
         column(COMMA, "Zeit;Straße\n", "{};Köln").encode("cp1252"),
         column(COMMA, "time\n"),
@@ -87,7 +89,22 @@ def test_a_doubt_is_named_and_can_be_settled(read, content, cause, remedy, resul
 @pytest.mark.parametrize(
     "content, cause",
     [
-        ("", "no numbers"),
+        ("", "no column of numbers"),
+        ("host,gap\na,\nb,1\nc,2\n", "line 2: the cell is empty"),
+        ("date,time\n240305,09:00:00\n240306,09:10:00\n", "'date' may give the day"),
+        ("240305,09:00:00\n240306,09:10:00\n", "column 0 may give the day"),
+        ("March 1, 2024 12:00\nMarch 2, 2024 13:00\n", "'March 1' is not a date with its year"),
+        ("31 Dec 09:00\n1 Jan 09:10\n", "New Year"),
+        ("03/05 09:00:00 a\n03/06 09:10:00 b\n", "may give the day"),
+        ("Mon 09:00:00\nTue 09:10:00\n", "may give the day"),
+        (column([3, 1, 4, 1, 5, 9, 2, 6, 5], "wait\n"), "'wait' could hold arrival times or"),
+        (column(range(30), "Row,When\n", "{},noon"), "'Row' could hold arrival times or"),
+        ('{"timestamp": 1.5}\n{"timestamp": 2.5}\n', "is JSON"),
+        ("Dec 31 23:00:00 a b\nJan  1 01:00:00 a b\n", "line 2: .* New Year"),
+        ("Feb 28 23:00:00 a b\nMar  1 01:00:00 a b\n", "give each date its year"),
+        ("13/01/2024\n01/13/2024\n", "line 2: '01/13/2024' is not a date"),
+        ("t\n2024-03-01 12:00 CST\n2024-03-11 12:00 CDT\n", "line 2: .* is not a date"),
+        ('gap\n""\n1\n2\n', "line 2: the cell is empty"),
         ("time\n1\n", "only one value"),
         ("time\n1\nNaN\n3\n", "line 3: 'NaN' is not a number"),
         ("time,x\n1,a\n,b\n3,c\n", "line 3: the cell is empty"),
@@ -106,7 +123,7 @@ def test_a_doubt_is_named_and_can_be_settled(read, content, cause, remedy, resul
         ("20240301125958\n20240301125959\n20240301126000\n", "line 3"),
         (gzip.compress(b"time\n1\n2\n")[:-5], "incomplete gzip"),
         ("host,time\na,1\nb,2\nTotal,3\n", "line 4: 'Total' is no arrival"),
-        (b"PK\x03\x04", "workbook"),
+        (b"PK\x03\x04\x14\0", "workbook"),
     ],
 )
 def test_a_fault_is_named(read, content, cause):
@@ -116,12 +133,12 @@ def test_a_fault_is_named(read, content, cause):
 
 def test_a_file_past_the_limit_is_refused(read):
     with pytest.raises(ValueError, match="limit of 50 MB"):
-        read(b"1\n" * (traces.MAX_BYTES // 2 + 1))
+        read(b"1\n" * (traces.MOST_BYTES // 2 + 1))
 
 
 def test_the_limit_holds_for_the_unpacked_text(read, monkeypatch):
-    monkeypatch.setattr(traces, "MAX_BYTES", 10_000)
-    with pytest.raises(ValueError, match="unpacks to more than"):
+    monkeypatch.setattr(traces, "MOST_BYTES", 10_000)
+    with pytest.raises(ValueError, match="more than the limit"):
         read(gzip.compress(b"1\n" * 10_000))
 
 
@@ -160,10 +177,14 @@ PYTHON += "{}2024-03-01 12:00:01,900 INFO\n"
         (
             "date,hour\n2024-03-01,23:59\n2024-03-02,0:00\n2024-03-02,0:04\n",
             [0, 60, 300],
-            "'date' and 'hour'",
+            "'date' and column 'hour'",
         ),
         ("20240301125958\n20240301125959\n20240301130000\n", [0, 1, 2], "timestamps"),
-        ("id,waiting\n1,79\n2,54\n", [0, 79, 133], "'waiting', read as inter-arrival times"),
+        ("id,gap\n1,79\n2,54\n", [0, 79, 133], "'gap', read as inter-arrival times"),
+        ("Row,Time\n1,Tue Mar 05 09:00:00 2024\n2,Wed Mar 06 09:10:00 2024\n", [0, 87000], "Time"),
+        ("date,time\n20240305,09:00:00\n20240306,09:10:00\n", [0, 87000], "'date' and"),
+        ("Mar  5 09:00:00 a b: c\nMar  6 09:10:00 a b: c\n", [0, 87000], "system log"),
+        ("t\n2024-03-31 01:00 GMT+0100\n2024-03-31 03:00 GMT+0200\n", [0, 3600], "'t'"),
     ],
 )
 def test_it_says_what_it_read(read, capsys, content, times, said):

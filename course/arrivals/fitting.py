@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError, warn
+from course.chains.transient import exponentials
 
 MOST_PHASES = 12
 MOST_GAPS = 200_000
@@ -24,7 +25,6 @@ TOLERANCE = 1e-7
 MOST_VALUES = 1000
 """With more distinct values than this, those within 2% of each other are replaced by their mean."""
 
-_TAYLOR = 1 / np.cumprod([1.0, *range(1, 16)]).reshape(4, 4)
 
 Model = tuple[Array, ...]
 Steps = Iterator[tuple[Model, float]]
@@ -59,7 +59,7 @@ def _phase_type_step(model: Model, sample: Sample) -> tuple[Model, float]:
     """The next guess, and the log-likelihood of this one."""
     start, T, exits = model
     shifted, shift = _shifted(T)
-    E = _exponentials(shifted * sample.values[:, None, None])
+    E = exponentials(shifted * sample.values[:, None, None])
     density = np.maximum(start @ E @ exits, 1e-300)
     weights = sample.counts / density
     time, jumps = _time_and_jumps(
@@ -78,7 +78,7 @@ def _map_step(model: Model, sample: Sample) -> tuple[Model, float]:
     """
     D0, D1 = model
     shifted, shift = _shifted(D0)
-    E = _exponentials(shifted * sample.values[:, None, None])
+    E = exponentials(shifted * sample.values[:, None, None])
     M = (E @ D1)[sample.order]
     one = np.eye(len(D0))[None]
     before = np.concatenate([one, _running_products(M)])
@@ -108,7 +108,7 @@ def _time_and_jumps(T: Array, shifted: Array, links: Array, sample: Sample) -> t
     blocks = np.zeros((len(links), 2 * m, 2 * m))
     blocks[:, :m, :m] = blocks[:, m:, m:] = shifted * sample.values[:, None, None]
     blocks[:, :m, m:] = links / size
-    integrals = _exponentials(blocks)[:, :m, m:] * size * sample.values[:, None, None]
+    integrals = exponentials(blocks)[:, :m, m:] * size * sample.values[:, None, None]
     total = integrals.sum(axis=0)
     return np.maximum(total.diagonal(), 1e-300), T * total.T * (1 - np.eye(m))
 
@@ -122,23 +122,6 @@ def _shifted(T: Array) -> tuple[Array, float]:
     """T - sI and s, with s the slowest decay, so that a very long time does not underflow."""
     shift = float(np.linalg.eigvals(T).real.max())
     return T - shift * np.eye(len(T)), shift
-
-
-def _exponentials(A: Array) -> Array:
-    """e^A for a stack of matrices that are negative only on the diagonal, without subtraction."""
-    one = np.eye(A.shape[1])
-    halvings = np.ceil(np.log2(np.maximum(4 * abs(A).sum(axis=2).max(axis=1), 1)))
-    lifted = (A + np.ldexp(0.25, halvings.astype(np.int32))[:, None, None] * one).clip(0)
-    lifted /= (2**halvings)[:, None, None]
-    # Sixteen terms of the series, grouped in fours so that they take only six products.
-    square = lifted @ lifted
-    powers, fourth = np.array([0 * A + one, lifted, square, square @ lifted]), square @ square
-    *lower, E = np.tensordot(_TAYLOR * np.exp(-0.25), powers, axes=1)
-    for group in reversed(lower):
-        E = group + fourth @ E
-    for done in range(int(halvings.max())):
-        E[halvings > done] = (part := E[halvings > done]) @ part
-    return E
 
 
 def _running_products(M: Array) -> Array:
@@ -172,7 +155,7 @@ def _from_best_guess(
 
 
 def _phase_type_guesses(sample: Sample, m: int) -> list[Model]:
-    """Stages in a row; phases side by side; and a row whose stages slow down."""
+    """Stages in a row; phases side by side; a row that slows down; and a hump with a tail."""
     rates = _spread_rates(sample, m)
     even = np.full(m, m / np.average(sample.values, weights=sample.counts))
     guesses: list[Model] = []
@@ -181,6 +164,12 @@ def _phase_type_guesses(sample: Sample, m: int) -> list[Model]:
         exits = speeds - moves.sum(axis=1)
         start = first * np.eye(1, m)[0] + (1 - first) / m
         guesses.append((start, _generator(moves, exits), exits))
+    if m > 2:
+        median = np.median(sample.values[sample.order])
+        speeds = np.append(np.full(m - 2, 2 * m / median), [1 / median, rates[-1]])
+        moves = np.diag(np.append(0.99 * speeds[:-2], 0.2 * speeds[-2]), 1)
+        exits = speeds - moves.sum(axis=1)
+        guesses.append((np.eye(1, m)[0], _generator(moves, exits), exits))
     return guesses
 
 

@@ -1,6 +1,5 @@
-"""New phase-type distributions from old ones, in discrete and continuous time alike."""
+"""New phase-type distributions from old ones."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,28 +26,15 @@ def in_series(a: Parts, b: Parts) -> Parts:
     return Parts(np.append(a.start, a.at_once * b.start), matrix, exits, a.at_once * b.at_once)
 
 
-def mixed(laws: Sequence[Parts], weights: Array) -> Parts:
-    """The mixture: a first choice says which clock runs."""
-    return Parts(
-        np.concatenate([weight * law.start for weight, law in zip(weights, laws)]),
-        scipy.linalg.block_diag(*(law.matrix for law in laws)),
-        np.concatenate([law.exits for law in laws]),
-        float(weights @ [law.at_once for law in laws]),
-    )
-
-
-def race(a: Parts, b: Parts, *, discrete: bool, finishers: int) -> Parts:
+def race(a: Parts, b: Parts, *, finishers: int) -> Parts:
     """Both clocks run together until one has finished (the minimum) or two (the maximum).
 
     Each clock gets one more phase, "finished". The pair of phases is again a Markov chain.
     """
     m, n = len(a.start) + 1, len(b.start) + 1
     checks.whole(m * n, "The number of pairs of phases", most=2500)
-    A, B = (
-        np.block([[law.matrix, law.exits[:, None]], [0 * law.start, float(discrete)]])
-        for law in (a, b)
-    )
-    pair = np.kron(A, B) if discrete else np.kron(A, np.eye(n)) + np.kron(np.eye(m), B)
+    A, B = (np.block([[law.matrix, law.exits[:, None]], [0 * law.start, 0.0]]) for law in (a, b))
+    pair = np.kron(A, np.eye(n)) + np.kron(np.eye(m), B)
     start = np.kron(np.append(a.start, a.at_once), np.append(b.start, b.at_once))
     finished = np.add.outer(np.arange(m) // (m - 1), np.arange(n) // (n - 1)).ravel()
     on = finished < finishers
