@@ -82,7 +82,7 @@ def simulate(
 
     key = int(checks.generator(seed).integers(2**63, dtype=np.int64))
     recursion = None if record else recursions.recursion_for(layout)
-    simulator = recursion(layout, key) if recursion else Engine(layout, key, ends[-1][1], record)
+    simulator = recursion(layout, key) if recursion else Engine(layout, key, ends[-1], record)
     with Progress(visits >= LONG_RUN * (10 if recursion else 1)) as progress:
         output = run(simulator, ends, progress, drain=customers == measured)
     everyone = np.arange(len(layout.classes))
@@ -94,11 +94,12 @@ def simulate(
 
 def run(simulator: Any, ends: list[tuple[int, float]], progress: Progress, drain: bool) -> Output:
     """Take a simulator to the end of each slice in turn."""
-    arrived, (all_customers, last) = 0, ends[-1]
+    all_customers, last = ends[-1]
     for k, (customers, until) in enumerate(ends, 1):
-        while arrived < customers and simulator.now < until:
-            arrived += simulator.advance(customers - arrived, until)
-            progress.update(max(arrived / all_customers, simulator.now / last))
+        reached = simulator.customers >= customers or until == 0
+        while not reached:
+            reached = simulator.advance(customers, until)
+            progress.update(max(simulator.customers / all_customers, simulator.now / last))
         if drain and k == len(ends):
             simulator.drain()
         simulator.mark()
@@ -158,7 +159,7 @@ def _ends(
             f"This run would make about {visits:.3g} visits, past the limit of {MAX_VISITS:,}: "
             "ask for fewer customers or an earlier until"
         )
-    if visits / pace > 1e13 * min((t.mean for t in layout.services if t.mean), default=math.inf):
+    if visits / pace > (1e13 if layout.stretch == 1 else 1e11) * layout.shortest_service:
         raise ModelError(
             f"The clock would reach {visits / pace:.3g}, where the shortest service times are lost "
             "in rounding: simulate a shorter time, or bring the rates closer together"

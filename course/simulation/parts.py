@@ -17,7 +17,7 @@ POLICIES = ("random", "round_robin", "shortest", "least_work")
 
 @dataclass(frozen=True)
 class BatchService:
-    """A server takes from `least` to `most` customers at once, and they finish together.
+    """A server takes up to `most` customers at once, and they finish together.
 
     Each customer's size is drawn from the station's `service`. A batch is filled from the head of
     the line while its sizes sum to at most `memory`; one customer always fits. It lasts
@@ -28,17 +28,15 @@ class BatchService:
 
     most: float
     _: KW_ONLY
-    least: int = 1
     memory: float = math.inf
     time: Callable[[list[float]], float] | None = None
 
     def __post_init__(self) -> None:
         most = count_or_inf(self.most, "most")
-        least = checks.whole(self.least, "least", least=1, most=limit(most, "most"))
         memory = self.memory if self.memory == math.inf else checks.rate(self.memory, "memory")
         if self.time is not None and not callable(self.time):
             raise ModelError(f"time is {self.time!r:.60}, but must be a function of the sizes")
-        vars(self).update(most=most, least=least, memory=memory)
+        vars(self).update(most=most, memory=memory)
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +105,6 @@ class Station:
             raise ModelError('"las" needs one server that is always on')
         if self.batch and (order is None or order.preemptive):
             raise ModelError("A batch cannot be shared or pre-empted: choose another discipline")
-        if self.batch and self.batch.least > (self.capacity or math.inf):
-            raise ModelError(
-                f"A batch needs {self.batch.least} customers, but capacity is {self.capacity}"
-            )
 
     @property
     def _varies(self) -> bool:

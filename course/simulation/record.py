@@ -9,12 +9,10 @@ import numpy as np
 from course._core import checks
 from course._core.checks import Array
 from course._core.display import Summary, Table
-from course._core.errors import ModelError
-from course.simulation._engine.layout import Layout
+from course.simulation._engine.layout import ROUNDING, Layout
 from course.simulation._engine.lines import Job
 from course.simulation._engine.meters import DELAYED
 
-MAX_RECORDED = 3_000_000
 MAX_WINDOWS = 100_000
 _PRESENT = 8
 _OUTCOMES = ["served", "abandoned", "cancelled", "lost", "present"]
@@ -43,13 +41,6 @@ class Record:
         """For each customer who left: its number, the outcome, the time and its tries."""
         self.servers: dict[int, Any] = {}
         """For each station whose servers vary: (time, servers from then on)."""
-
-    def check_size(self) -> None:
-        if len(self.owners) > 2 * MAX_RECORDED:
-            raise ModelError(
-                f"A record holds at most {MAX_RECORDED:,} visits: record a shorter run. "
-                "Means and percentiles need no record"
-            )
 
     def close(self, end: float, present: list[tuple[Job, float]], servers: dict[int, Any]) -> None:
         self.end, self.servers = end, servers
@@ -124,7 +115,7 @@ class Record:
         return np.append(np.arange(count) * float(width), self.end or width)
 
     def mean_servers(self, stop: int, edges: Array) -> Array:
-        if stop not in self.servers:
+        if stop not in self.servers or not self._layout.stations[stop]._varies:
             return np.full(len(edges) - 1, self._layout.servers()[stop])
         times, counts = np.reshape([(0, 0), *self.servers[stop], (edges[-1], 0)], (-1, 2)).T
         area = np.append(0, np.cumsum(counts[:-1] * np.diff(times)))
@@ -143,7 +134,7 @@ class Windows:
         self._arrives = self._window(table["arrival"])
 
     def _window(self, times: Array) -> Any:
-        return self._edges[1:-1].searchsorted(times, "right")
+        return self._edges[1:-1].searchsorted(times * (1 + ROUNDING), "right")
 
     def ended(self, *outcomes: str) -> Any:
         return np.isin(self._table["outcome"], outcomes)

@@ -178,5 +178,5 @@ def test_a_busy_station_needs_a_longer_run():
 
 
 def test_a_seeded_program_keeps_its_numbers():
-    row = qnap.run(qnap.example("central_server")).reports[0]["CPU"]
-    assert (row.departures, round(row.mean_response, 4)) == (23271, 0.1198)
+    row = qnap.run(SINGLE_SERVER)["A"]
+    assert (row.departures, round(row.mean_response, 9)) == (19995, 2.011815967)

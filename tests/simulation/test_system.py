@@ -339,10 +339,7 @@ ONE = {"a": Station(1)}
         (lambda: simulate(System(1e6, Station(1)), until=9), "limit of 1,000,000.*overloaded"),
         (lambda: simulate(System([1, 2], Station(1)), 5), "arrivals end"),
         (lambda: run_of(1, Station([1, 2])), "2 measured times of service are used up"),
-        (
-            lambda: run_of(Population(2), Station(1, batch=BatchService(5, least=3))),
-            "wait for ever",
-        ),
+        (lambda: run_of(Population(2), Station(1, Timetable({0: 1, 5: 0}))), "wait for ever"),
         (lambda: run_of(1, Station(1, lambda state: -1)), "servers from the rule"),
         (lambda: run_of(1, farm(2, lambda present: 2)), "policy returns is 2"),
         (lambda: run_of(1, Station(2), customers=9).customers, "record=True"),

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 from course._core import checks
-from course.simulation._engine.event_list import DEADLINES, EventList, Timer
+from course.simulation._engine.event_list import DEADLINES, RETURNS, Timer
 from course.simulation._engine.lines import Job
 from course.simulation._engine.meters import CANCELLED, SERVED
 from course.simulation._engine.times import Rng, times_of, uniforms
 from course.simulation.parts import Fork, Retry
+
+if TYPE_CHECKING:
+    from course.simulation._engine.engine import Engine
 
 RESERVE = 10
 """The most retries that a budget can save up."""
@@ -18,21 +21,10 @@ Customer = tuple[int, float, int, int]
 """Its number, when it entered, at which node, and which try this is."""
 
 
-class Mover(Protocol):
-    """What is needed of the engine."""
-
-    events: EventList
-
-    def arrive(self, job: Job, node: int) -> None: ...
-    def go_on(self, job: Job, outcome: int) -> None: ...
-    def cancel(self, job: Job) -> None: ...
-    def depart(self, customer: Customer, outcome: int) -> None: ...
-
-
 class Join:
     """A job that waits at a fork until enough of its copies are done, or too many have failed."""
 
-    def __init__(self, engine: Mover, job: Job, fork: Fork, nodes: list[int]) -> None:
+    def __init__(self, engine: "Engine", job: Job, fork: Fork, nodes: list[int]) -> None:
         self._engine, self._job, self._delay = engine, job, fork.delay
         self._need = fork.need or len(nodes)
         self._spare, self._unsent = len(nodes) - self._need, nodes[::-1]
@@ -46,7 +38,8 @@ class Join:
             self._copies[copy] = None
             engine.arrive(copy, node)
             if self._delay and self._unsent:
-                self._timer = engine.events.at(engine.events.now + self._delay, self.send, None)
+                due = engine.events.now + self._delay
+                self._timer = engine.events.at(due, self.send, None, DEADLINES)
                 return
 
     def ended(self, copy: Job, outcome: int) -> None:
@@ -73,7 +66,7 @@ class Join:
 class Clients:
     """Sends each customer's tries, until one is answered in time or the customer gives up."""
 
-    def __init__(self, engine: Mover, retry: Retry, rng: Rng) -> None:
+    def __init__(self, engine: "Engine", retry: Retry, rng: Rng) -> None:
         self._engine, self._events, self._retry = engine, engine.events, retry
         self._tokens = math.inf if retry.budget is None else RESERVE
         self._timeouts: dict[Job, Timer] = {}
@@ -96,7 +89,8 @@ class Clients:
             return
         self._tokens -= 1
         pause = self._backoff(tries) * (next(self._uniforms) if self._retry.jitter else 1)
-        self._events.at(self._events.now + pause, self._send, (number, entered, node, tries + 1))
+        again = (number, entered, node, tries + 1)
+        self._events.at(self._events.now + pause, self._send, again, RETURNS)
 
     def _send(self, customer: Customer) -> None:
         job, due = Job(customer, self), self._events.now + self._retry.timeout

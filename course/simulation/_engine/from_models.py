@@ -96,7 +96,10 @@ def _markovian(model: Queue) -> Layout:
 
 
 def _slotted(model: SlottedQueue) -> Layout:
-    """Batches come at whole times, and a lone server takes a geometric number of slots."""
+    """Batches come at whole times, and a lone server takes a geometric number of slots.
+
+    Whole numbers add up without rounding, so these times need not be marked as discrete.
+    """
     y, p = model.arrivals, model.success
     some, offered = min(y[1:].sum(), 1), float(np.arange(len(y)) @ y)
 

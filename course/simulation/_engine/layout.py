@@ -19,6 +19,9 @@ OUT = -1
 STREAMS = ("arrivals", "service", "routing", "choices", "patience", "setup", "think", "backoff")
 """Each node has a generator for each, so that changing one part leaves the others' draws alone."""
 
+ROUNDING = 1e-12
+"""Where events can coincide, times closer than this fraction of the clock are one instant."""
+
 _PLAIN_STATION, _PLAIN_DISPATCH = Station(1), Dispatch(["any"], "random")
 
 
@@ -86,7 +89,28 @@ class Layout:
             "entries": len(self.sources) > 1,
             "routing": self.routing.any(),
         }
-        return found | {name for name, present in flags.items() if present}
+        found |= {name for name, present in flags.items() if present}
+        # Continuous arrivals that make one visit each never meet at one instant.
+        can_tie = (
+            found & {"staffing", "refresh", "retry", "fork", "batch"}
+            or any(times.discrete for times in [*self.sources.values(), *self.think.values()])
+            or (found & {"routing", "population"} and any(times.discrete for times in streams))
+        )
+        return found | ({"ties"} if can_tie else set())
+
+    @cached_property
+    def stretch(self) -> float:
+        """A time that is at most this multiple of an earlier one is the same instant."""
+        return 1 + ROUNDING * ("ties" in self.features())
+
+    @cached_property
+    def shortest_service(self) -> float:
+        """The least of the mean service times."""
+        return min((times.mean for times in self.services if times.mean), default=1.0)
+
+    def comparable(self, work: float) -> float:
+        """An amount of work, so coarsely that amounts which differ only by rounding are equal."""
+        return work if self.stretch == 1 else round(2**16 * work / self.shortest_service)
 
     def rng(self, key: int, stream: str, node: int) -> Rng:
         return np.random.default_rng([key, STREAMS.index(stream), node])

@@ -3,22 +3,27 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from course._core.errors import ModelError
-from course.simulation._engine.clients import Join
 from course.simulation._engine.layout import Layout
-from course.simulation._engine.lines import Line
 
 MAX_VISITS = 10**9
 MAX_PRESENT = 1_000_000
+MAX_RECORDED = 3_000_000
 MAX_IDLE_EVENTS = 2_000_000
 """In a row without a new customer, when the run waits for customers; or at one instant."""
 
+_SURE = 30_000
+"""A count that is large enough to tell its rate of growth."""
+_UNSTEADY = {"varying", "measured"}
+
 
 class Guard:
-    """Watches that a run gets nearer to its end."""
+    """Watches that a run gets nearer to its end, and will stay within the limits until then."""
 
-    def __init__(self, until: float) -> None:
-        self._until, self._now = until, 0.0
+    def __init__(self, layout: Layout, customers: int, until: float) -> None:
+        self._layout, self._all_customers, self._until, self._now = layout, customers, until, 0.0
         self._events = self._customers = self._at_last_customer = self._at_last_instant = 0
 
     def check(self, events: int, customers: int, now: float) -> None:
@@ -44,14 +49,30 @@ class Guard:
                 f"the limit of {3 * MAX_VISITS:,}: ask for a shorter one"
             )
 
+    def check_size(self, total: int, present: Sequence[int], recorded: int) -> None:
+        """A record, and the line at an overloaded station, grow steadily: so look ahead."""
+        layout, done = self._layout, 1.0
+        if max(total, recorded) > _SURE and not (features := layout.features()) & _UNSTEADY:
+            done = 1.05 * max(self._customers / self._all_customers, self._now / self._until)
+            if not features & {"capacity", "patience", "population"}:
+                in_line = int((layout.loads() > 1) @ np.array(present))
+                total = max(total, int(in_line / done) if in_line > _SURE else 0)
+        if total > MAX_PRESENT:
+            raise overloaded(layout, present, self._now)
+        if recorded > MAX_RECORDED * (min(done, 1) if recorded > _SURE else 1):
+            raise ModelError(
+                f"A record holds at most {MAX_RECORDED:,} visits: record a shorter run. "
+                "Means and percentiles need no record"
+            )
 
-def check_present(layout: Layout, count: float, present: Sequence[float], now: float) -> None:
-    if count > MAX_PRESENT:
-        name = layout.names[max(range(len(present)), key=present.__getitem__)]
-        raise ModelError(
-            f"By time {now:g} the system holds more than the limit of {MAX_PRESENT:,} customers, "
-            f"and {name!r} has the most: it is overloaded. Simulate a shorter time"
-        )
+
+def overloaded(layout: Layout, present: Sequence[float], now: float) -> ModelError:
+    """The error for a run with too many customers at once."""
+    name = layout.names[max(range(len(present)), key=present.__getitem__)]
+    return ModelError(
+        f"This run passes the limit of {MAX_PRESENT:,} customers at once. By time {now:g}, "
+        f"{name!r} has {max(present):,}: it is overloaded. Simulate a shorter time"
+    )
 
 
 def standstill(layout: Layout, customers: int, present: Sequence[int]) -> ModelError:
@@ -62,24 +83,3 @@ def standstill(layout: Layout, customers: int, present: Sequence[int]) -> ModelE
         f"Nothing more happens after {customers:,} customers, because {why}: "
         "ask for fewer customers, or give until="
     )
-
-
-def check_deadlock(layout: Layout, lines: dict[int, Line], start: int, now: float) -> None:
-    """Raise if every server of this station is blocked, and of all that they wait for in turn."""
-    size, found = len(layout.stops), [start]
-    for i in found:
-        line, station = lines[i], layout.stations[i]
-        can_change = station._varies or station.patience is not None and line.waiting
-        if can_change or line.busy() < line.servers:
-            return
-        for job in line.serving:
-            if not job.blocked:
-                return
-            if job.target % size not in found:
-                found.append(job.target % size)
-    if not any(isinstance(job.parent, Join) for i in found for job in lines[i].serving):
-        raise ModelError(
-            f"Deadlock at time {now:g}: every server of "
-            f"{' and '.join(repr(layout.names[i]) for i in sorted(found))} holds a finished "
-            "customer who waits for room at another of them. Add room, or let one of them lose"
-        )

@@ -14,7 +14,7 @@ from operator import attrgetter
 from typing import Any
 
 from course._core import checks
-from course.simulation._engine.event_list import LAST, EventList, Timer
+from course.simulation._engine.event_list import BATCHES, EventList, Timer
 from course.simulation.disciplines import Discipline
 
 _RANK = attrgetter("rank")
@@ -137,13 +137,16 @@ class Line:
     def work(self) -> float:
         """The service that those present still need."""
         now = self._events.now
-        started = sum([job.timer[0] - now for job in self.serving if job.timer])
+        started = sum([job.timer[0] - now for job in self.serving if not job.blocked])
         return started + sum([job.remaining for job in self.waiting])
 
     def _seat(self, job: Job) -> None:
         events = self._events
         self.serving[job] = None
-        job.waited += events.now - job.since
+        if job.since < events.now:
+            job.waited += events.now - job.since
+        elif not job.waited:
+            job.delayed = False
         if job.alarm:
             job.alarm[2], job.alarm = None, None
         if self._seated:
@@ -167,14 +170,19 @@ class Line:
             insort(waiting, job, key=_RANK)
 
     def _weaker_than(self, arrival: Job) -> Job | None:
-        """The job in service with the highest rank, if that is above the arrival's."""
-        weakest, highest = None, (self._rank(arrival), arrival.number)
+        """The job in service with the highest rank, if that is above the arrival's.
+
+        Servers who are off duty start nothing. They are taken to have the highest ranks.
+        """
+        weaker, own = [], (self._rank(arrival), arrival.number)
         for job in self.serving:
             if job.timer:
                 job.remaining = job.timer[0] - arrival.since
-            if (rank := (self._rank(job), job.number)) > highest and not job.blocked:
-                weakest, highest = job, rank
-        return weakest
+            job.rank = (self._rank(job), job.number)
+            if job.rank > own and not job.blocked:
+                weaker.append(job)
+        off_duty = len(self.serving) - int(self.servers)
+        return sorted(weaker, key=_RANK)[-1 - off_duty] if len(weaker) > off_duty else None
 
 
 class BatchLine(Line):
@@ -207,13 +215,13 @@ class BatchLine(Line):
     def resize(self, servers: float) -> None:
         self.servers = servers
         if self._busy < servers:  # those who come at the same instant can still join the batch
-            self._events.at(self._events.now, self._fill, None, LAST)
+            self._events.at(self._events.now, self._fill, None, BATCHES)
 
     def _fill(self, _: None) -> None:
         batch, waiting = self._batch, self.waiting
-        while self._busy < self.servers and len(waiting) >= batch.least:
+        while self._busy < self.servers and waiting:
             jobs = [waiting.popleft()]
-            room = batch.memory - jobs[0].size
+            room = batch.memory * self._events.stretch - jobs[0].size
             while waiting and len(jobs) < batch.most and (room := room - waiting[0].size) >= 0:
                 jobs.append(waiting.popleft())
             time = batch.time([job.size for job in jobs]) if batch.time else jobs[0].size
@@ -221,7 +229,7 @@ class BatchLine(Line):
             self._busy += 1
             for job in jobs:
                 self._seat(job)
-                self._mates[job], job.remaining, job.delayed = mates, time, job.waited > 0
+                self._mates[job], job.remaining = mates, time
                 self.start(job)
             self._started()
 
@@ -319,8 +327,6 @@ class Shared(Line):
                 self._progress += passed * self._pace()
                 if n > self.servers:
                     self._lost += passed * (1 - self.servers / n)
-            elif self._seated:  # changes only the rounding, on which QNAP's seeded runs depend
-                self._progress += passed
 
     def _plan(self) -> None:
         ends, self._next[2] = self._ends, None
@@ -388,7 +394,7 @@ class LeastAttained(Line):
 
     def _waited(self, job: Job, attained: float) -> float:
         waited = self._events.now - job.arrival - attained
-        return waited if waited > 1e-14 * self._events.now else 0.0
+        return waited if waited > 1e-12 * self._events.now else 0.0
 
     def _catch_up(self) -> None:
         if self._groups:

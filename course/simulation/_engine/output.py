@@ -9,8 +9,7 @@ class Output:
     """Meters of the visits and, where a customer makes several, of the customers who leave."""
 
     def __init__(self, layout: Layout) -> None:
-        scale = min((times.mean for times in layout.services if times.mean), default=1.0)
-        impatient = bool(layout.patience)
+        scale, impatient = layout.shortest_service, bool(layout.patience)
         self.layout = layout
         self.visits = Meter(len(layout.services), scale, abandonment=impatient)
         self.exits: Meter | None = None

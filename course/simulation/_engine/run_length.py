@@ -12,7 +12,7 @@ from course.simulation._engine.output import Output
 
 _LOAD_IS_KNOWN = {
     *("classes", "stations", "entries", "routing", "population", "think", "finite_source"),
-    *("capacity", "discipline", "speeds"),
+    *("capacity", "discipline", "speeds", "ties"),
 }
 """With no other features than these, the traffic equations give each station's load."""
 

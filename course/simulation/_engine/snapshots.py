@@ -31,11 +31,11 @@ class _Watched(Engine):
     def __init__(self, layout: Layout, key: int, until: float) -> None:
         self.ended: list[tuple[Job, int, int]] = []
         self.outcomes = [0] * 4
-        super().__init__(layout, key, until)
+        super().__init__(layout, key, (2**62, until))
         self._notes_exits = True
 
-    def _take_out(self, job: Job, outcome: int) -> int:
-        stop = super()._take_out(job, outcome)
+    def take_out(self, job: Job, outcome: int) -> int:
+        stop = super().take_out(job, outcome)
         self.ended.append((job, stop, outcome))
         return stop
 
@@ -51,17 +51,16 @@ class _Watched(Engine):
 def snapshots(layout: Layout, until: float, steps: int, seed: Seed) -> list[Snapshot]:
     """At time 0 and after each of the steps, of the run that `simulate` makes with this seed."""
     engine = _Watched(layout, int(checks.generator(seed).integers(2**63)), until)
-    lines, found, shown = engine._lines, [], 0
+    lines, found, shown = engine.lines, [], 0
     seats: dict[int, dict[Job, int]] = {i: {} for i in lines}
     for step in range(steps + 1):
         time = until * step / steps
-        while True:
-            engine.advance(2**62, time)
+        reached = False
+        while not reached:
+            reached = engine.advance(2**62, time)
             shown += len(engine.ended) + sum(map(len, lines.values()))
             if shown > MAX_SHOWN:
                 raise ModelError("This run has too many customers to watch: give a smaller until")
-            if engine.events.next_time() > time:
-                break
         for i, line in lines.items():
             kept = {job: seat for job, seat in seats[i].items() if job in line.serving}
             free = iter(sorted(set(range(len(line.serving))) - set(kept.values())))

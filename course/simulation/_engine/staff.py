@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from course._core import checks
-from course.simulation._engine.event_list import EventList, Timer
+from course.simulation._engine.event_list import DEADLINES, SHIFTS, EventList, Timer
 from course.simulation._engine.lines import Line
 from course.simulation.staffing import MAX_SERVERS, Autoscaler, StationState, Timetable
 
@@ -35,7 +35,7 @@ class Staff:
             self._rule, self._at_each_change = plan.rule, plan.every is None
             line.resize(plan.start)
             if plan.every:
-                events.at(plan.every, self._tick, (plan.every, 1))
+                events.at(plan.every, self._tick, (plan.every, 1), DEADLINES)
         elif setups:
             self._rule, self._at_each_change = lambda state: min(state.present, plan), True
             line.resize(0)
@@ -69,11 +69,11 @@ class Staff:
             self._next_shift(changes)
 
         if change := next(changes, None):
-            self._events.at(change[0], begin, change[1])
+            self._events.at(change[0], begin, change[1], SHIFTS)
 
     def _tick(self, turn: tuple[float, int]) -> None:
         every, k = turn
-        self._events.at((k + 1) * every, self._tick, (every, k + 1))
+        self._events.at((k + 1) * every, self._tick, (every, k + 1), DEADLINES)
         self._note()
         self._ask()
 

@@ -31,8 +31,10 @@ class Times:
     mean: float
     scv: float = 1.0
     kind: str = "endless"
-    """Or "measured", or "varying": arrivals of these kinds are clock times, not differences."""
+    """Or "measured", "varying" or "batches": such arrivals are clock times, not differences."""
     count: float = math.inf
+    discrete: bool = False
+    """Whether values recur, so that different sums of them can be equal but for rounding."""
 
     def each(self, rng: Rng) -> Iterator[float]:
         """The durations one by one."""
@@ -47,6 +49,8 @@ class Times:
                 times = block.copy()
                 times[0] += now
                 np.cumsum(times, out=times)
+                if self.discrete:  # equal steps are rounded alike, so their errors would add up
+                    times += np.cumsum(block - np.diff(times, prepend=now))
             if len(times):
                 now = times[-1]
                 yield times
@@ -54,6 +58,30 @@ class Times:
 
 def one_by_one(blocks: Iterator[Array]) -> Iterator[Any]:
     return chain.from_iterable(block.tolist() for block in blocks)
+
+
+def merged(streams: dict[int, Iterator[Array]], stretch: float) -> Iterator[tuple[Array, Array]]:
+    """Blocks of the arrivals of several nodes together: their times, and their nodes.
+
+    At one instant, the stream that is named first comes first.
+    """
+    nodes, waiting = np.array(list(streams)), dict.fromkeys(streams, np.zeros(0))
+    while True:
+        for node, times in waiting.items():
+            if not len(times):
+                waiting[node] = next(streams[node], np.array([math.inf]))
+        last = min((times[-1] for times in waiting.values()), default=math.inf) * stretch
+        if last == math.inf:
+            return
+        counts = [times.searchsorted(last, "right") for times in waiting.values()]
+        block = np.concatenate([times[:n] for times, n in zip(waiting.values(), counts)])
+        waiting = {node: times[n:] for (node, times), n in zip(waiting.items(), counts)}
+        order = block.argsort(kind="stable")
+        times = block[order]
+        is_new = np.append(True, times[1:] > times[:-1] * stretch)
+        if not is_new.all():
+            order = order[np.lexsort((order, np.cumsum(is_new)))]
+        yield times, np.repeat(nodes, counts)[order]
 
 
 def _sizes() -> Iterator[int]:
@@ -65,9 +93,11 @@ def uniforms(rng: Rng) -> Iterator[float]:
     return one_by_one(rng.random(n) for n in chain([2**8], repeat(2**11)))
 
 
-def independent(draw: Callable[[Rng, int], Array], mean: float, scv: float = 1.0) -> Times:
+def independent(
+    draw: Callable[[Rng, int], Array], mean: float, scv: float = 1.0, **more: Any
+) -> Times:
     """Times that `draw(rng, n)` gives n at a time."""
-    return Times(lambda rng, _: (draw(rng, n) for n in _sizes()), mean, scv)
+    return Times(lambda rng, _: (draw(rng, n) for n in _sizes()), mean, scv, **more)
 
 
 def exponential(rate: float) -> Times:
@@ -83,7 +113,8 @@ def times_of(distribution: Any, name: str) -> Times:
     def draw(rng: Rng, n: int) -> Array:
         return np.asarray(distribution.rvs(size=n, random_state=rng), dtype=float)
 
-    return independent(draw, float(distribution.mean()), scv(distribution))
+    discrete = hasattr(distribution, "pmf") or not hasattr(distribution, "pdf")
+    return independent(draw, float(distribution.mean()), scv(distribution), discrete=discrete)
 
 
 def durations_of(value: Any, name: str) -> Times:
@@ -100,7 +131,8 @@ def durations_of(value: Any, name: str) -> Times:
                 "simulate fewer customers, or draw from them at random with Empirical(times)"
             )
 
-        return Times(blocks, float(measured.mean()), _scv(measured), "measured", len(measured))
+        mean = float(measured.mean())
+        return Times(blocks, mean, _scv(measured), "measured", len(measured), discrete=True)
     if hasattr(value, "cdf"):
         return times_of(value, name)
     if isinstance(value, str) or not hasattr(value, "__float__"):
@@ -144,9 +176,9 @@ def in_batches(arrivals: Times, size: Any) -> Times:
                     )
                 yield np.repeat(part, counts.astype(int))
 
-    return Times(
-        blocks, arrivals.mean / sizes.mean, sizes.mean * (arrivals.scv + sizes.scv), "varying"
-    )
+    mean, variability = arrivals.mean / sizes.mean, sizes.mean * (arrivals.scv + sizes.scv)
+    kind = "batches" if arrivals.kind == "endless" else "varying"
+    return Times(blocks, mean, variability, kind, discrete=True)
 
 
 def _is_list(value: Any) -> bool:
@@ -171,7 +203,7 @@ def _measured(value: Any, name: str) -> Times:
         )
     parts = np.array_split(times, math.ceil(len(times) / BLOCK))
     mean = float(between.mean()) or 1.0
-    return Times(lambda rng, _: iter(parts), mean, _scv(between), "measured", len(times))
+    return Times(lambda rng, _: iter(parts), mean, _scv(between), "measured", len(times), True)
 
 
 def _markovian(process: MAP) -> Times:

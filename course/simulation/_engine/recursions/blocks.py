@@ -16,7 +16,8 @@ class BlockRecursion(ABC):
 
     def __init__(self, layout: Layout, key: int) -> None:
         [node] = layout.sources
-        self.now, self._begun, self._output = 0.0, 0, Output(layout)
+        self.now, self.customers, self._begun = 0.0, 0, 0
+        self._output, self._stretch = Output(layout), layout.stretch
         self._blocks = layout.arrivals(node, key)
         self._arrivals = next(self._blocks)
         self._ledger = Ledger(self._output.visits, layout)
@@ -25,16 +26,17 @@ class BlockRecursion(ABC):
     def _serve(self, arrivals: Array) -> None:
         """Work out and book the visits of these customers."""
 
-    def advance(self, customers: int, until: float) -> int:
+    def advance(self, customers: int, until: float) -> bool:
         if self._begun == len(self._arrivals):
             self._serve(self._arrivals)
             self._arrivals, self._begun = next(self._blocks), 0
-        due = int(self._arrivals.searchsorted(until, "right"))
-        came = min(customers, due - self._begun)
+        due = int(self._arrivals.searchsorted(until * self._stretch, "right"))
+        came = min(customers - self.customers, due - self._begun)
         self._begun += came
+        self.customers += came
         out_of_time = self._begun == due < len(self._arrivals)
         self.now = until if out_of_time else float(self._arrivals[self._begun - 1])
-        return came
+        return out_of_time or self.customers == customers
 
     def mark(self) -> None:
         self._ledger.mark(self._begun, self.now)

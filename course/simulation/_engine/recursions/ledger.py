@@ -40,9 +40,9 @@ class Ledger:
         key = np.repeat(meter.key(first + np.arange(len(ends)), 0, 0), sizes)
         code = meter.key(0, node, outcome)
         if wait is not None:
-            code = (wait > 0).view(np.int8) * np.int8(DELAYED) + code
+            code = (wait > 0).view(np.int8) * np.int8(DELAYED) | code
         key += code
-        late = np.flatnonzero(departure > np.repeat(times, sizes))
+        late = np.flatnonzero(departure > np.repeat(times * self._layout.stretch, sizes))
         waits = np.zeros(len(late)) if wait is None else wait[late]
         codes = key[late] % meter.key(1, 0, 0)
         new = np.array([codes, arrival[late], waits, response[late], departure[late]])
@@ -54,19 +54,19 @@ class Ledger:
     def _settle(self, held: Array, begun: Any, first: int, times: Array, visits: bool) -> None:
         """Book the held visits that have ended, and note each at the marks that it spans."""
         meter, marks = self._meter, len(times) - 1
-        code, ended = held[0].astype(np.intp), times.searchsorted(held[4])
+        code, ended = held[0].astype(np.intp), (times * self._layout.stretch).searchsorted(held[4])
         done = ended <= marks
         key = meter.key(first + ended[done], 0, code[done])
         meter.book(key, held[2, done] if visits else None, held[3, done])
         self._held = held[:, ~done]
         if self._held.shape[1] > limits.MAX_PRESENT:
-            present = np.bincount(code[~done] // 8).tolist()
-            limits.check_present(self._layout, self._held.shape[1], present, times[-1])
+            raise limits.overloaded(self._layout, np.bincount(code[~done] // 8).tolist(), times[-1])
         if visits and marks:
             spans = np.minimum(ended, marks) - begun
             mark = np.arange(spans.sum()) + np.repeat(begun + spans - np.cumsum(spans), spans)
             arrival, wait = np.repeat(held[1:3], spans, axis=1)
             stayed, node = times[mark] - arrival, np.repeat(code // 8, spans)
-            there = stayed >= 0  # a recursion may work out a visit before it begins
+            # A recursion may work out a visit before it begins.
+            there = arrival <= times[mark] * self._layout.stretch
             columns = (first + mark, node, 1.0 * (wait > 0), np.minimum(wait, stayed), stayed)
             meter.under_way(*(column[there] for column in columns))

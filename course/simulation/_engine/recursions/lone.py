@@ -8,17 +8,20 @@ import numpy as np
 
 from course._core.checks import Array
 from course.simulation._engine.layout import Layout
-from course.simulation._engine.meters import ABANDONED, LOST, SERVED
+from course.simulation._engine.meters import ABANDONED, DELAYED, LOST, SERVED
 from course.simulation._engine.recursions.blocks import BlockRecursion, Supply
 from course.simulation.waiting import Counter
 
 
 class LoneQueue(BlockRecursion):
-    FEATURES = frozenset({"capacity", "patience"})
+    FEATURES = frozenset({"capacity", "patience", "ties"})
 
     @staticmethod
     def fits(layout: Layout) -> bool:
         station = layout.stations[0]
+        if layout.sources[0].discrete and layout.services[0].discrete:
+            # Who is lost or abandons would hang on rounding, which only the engine takes out.
+            return not layout.patience and station.capacity is None
         return not layout.patience or station.capacity is None and station.servers <= 10**6
 
     def __init__(self, layout: Layout, key: int) -> None:
@@ -39,7 +42,7 @@ class LoneQueue(BlockRecursion):
             waits = self._offered_waits(arrivals, services, patience)
             stays = waits <= patience
             waits, services = np.minimum(waits, patience), services * stays
-            outcome = ~stays * np.int8(ABANDONED)
+            outcome = ~stays * np.int8(ABANDONED + DELAYED)
         else:
             waits = self._counter.waits(arrivals, services)
         if self._limited:
@@ -49,6 +52,8 @@ class LoneQueue(BlockRecursion):
                 services * stays,
                 ~stays * np.int8(LOST),
             )
+        if self._stretch > 1:
+            waits[arrivals + waits <= arrivals * self._stretch] = 0
         responses = waits + services
         self._ledger.enter(self.now, 0, arrivals, waits, responses, arrivals + responses, outcome)
 

@@ -22,7 +22,8 @@ class FifoNetwork:
 
     def __init__(self, layout: Layout, key: int) -> None:
         size = len(layout.stops)
-        self.now, self._output, self._counted = 0.0, Output(layout), layout.counted()
+        self.now, self.customers = 0.0, 0
+        self._output, self._counted = Output(layout), layout.counted()
         self._ledger = Ledger(self._output.visits, layout)
         self._exits = self._output.exits and Ledger(self._output.exits, layout)
         self._servers = [station.servers for station in layout.stations.values()]
@@ -38,10 +39,10 @@ class FifoNetwork:
             self._heap.append((next(self._arrivals[i]), ~i, 0.0))
         heapify(self._heap)
 
-    def advance(self, customers: int, until: float) -> int:
+    def advance(self, customers: int, until: float) -> bool:
         heap, free_at, visits, arrivals = self._heap, self._free, self._visits, self._arrivals
         servers, counted, log, leaving = self._servers, self._counted, self._log, self._leaving
-        left, event = customers, heappop(heap)
+        left, event = customers - self.customers, heappop(heap)
         for _ in range(BLOCK // 4):
             now, i, entered = event
             if now > until:
@@ -74,10 +75,10 @@ class FifoNetwork:
             if not left:
                 break
         heappush(heap, event)
-        self.now = now
+        self.now, self.customers = now, customers - left
         if len(log) > 2 * BLOCK:
             self.finish()
-        return customers - left
+        return not left or now == until
 
     def mark(self) -> None:
         self._ledger.mark(len(self._log) // 4, self.now)
