@@ -26,6 +26,7 @@ _UNDIRECTED = re.compile(
     r"^(% *sym\b|[#%/].*\bundirected\b|.+[,;\t].+[,;\t]\"?undirected\b)", re.I | re.M
 )
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
+_WHOLE = re.compile(r"(-?\d+)(\.0*)?")
 _NO_NUMBER = re.compile(r"nan?|n/a|null|none|-?inf(inity)?|[\d.]+e\+\d+", re.IGNORECASE)
 
 Link = tuple[str, str]
@@ -187,7 +188,8 @@ def _links(rows: Iterable[NumberedRow], ends: tuple[int, int], width: int, name:
 def _with_plain_numbers(links: list[Link], name: str) -> list[Link]:
     """Where pages are numbered, 12.0 is page 12, and NaN or a rounded 1.2E+15 is no page."""
     pages = set(chain.from_iterable(links))
-    plain = {page: whole[1] for page in pages if (whole := re.fullmatch(r"(-?\d+)(\.0*)?", page))}
+    wholes = filter(None, map(_WHOLE.fullmatch, pages))
+    plain = {whole[0]: unicodedata.normalize("NFKC", whole[1]) for whole in wholes}
     if others := pages.difference(plain):
         if all(map(_NO_NUMBER.fullmatch, others)):
             raise CourseError(

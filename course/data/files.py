@@ -3,9 +3,11 @@
 import csv
 import gzip
 import io
+import itertools
 import math
 import os
 import re
+import sys
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,13 +17,7 @@ from course._core.errors import CourseError
 MOST_BYTES = 100_000_000
 ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 
-# Any bytes are valid Windows-1252. This is how other encodings look when they are read as that.
-_GARBLED = re.compile(
-    r"[ÂÃ][\xa0-\xbfŒœŠšŸŽžƒˆ˜–-›€™]|[ÄÅ][\xa1-\xbf‚„…™›]|â€|ï»¿"  # UTF-8 with a stray byte
-    r"|[£¥³¹¯¼¾][^\W\d]|[a-z][¿¹³][a-z]|[a-z]{3}[³¹]|[øØ][íá]|[íá]ø|[èÈ][aáeiíkou]|ì[a-z]"
-    r"|õ[^e]|[ºþª][a-z]{2}"  # Windows-1250: Łukasz, Jiří, Černý, Erdős, Ştefan
-    r"|[À-ÿ]{4}"  # another alphabet
-)
+_NOT_ASCII = re.compile(r"[A-Za-z]{0,15}[^\0-\x7f]\w*")
 _END = "\x1e"
 """Read as a row after the last, unless a quote that is left open takes it in."""
 
@@ -56,13 +52,23 @@ def decode(data: bytes, name: str) -> str:
             "or in another encoding, save it as plain text or CSV, in UTF-8"
         )
     text = str(reading).lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if reading.encoding == "cp1252" and (garbled := _GARBLED.search(text)):
-        line = text.count("\n", 0, garbled.start()) + 1
-        raise CourseError(
-            f"{name} is not valid UTF-8, and as Windows-1252 its line {line} would hold "
-            f"{garbled[0]!r}. Save it in UTF-8"
-        )
+    if reading.encoding == "cp1252":
+        _report_windows_1252(data, text, name)
     return text
+
+
+def _report_windows_1252(data: bytes, text: str, name: str) -> None:
+    """Nearly any bytes are valid Windows-1252, so only the user can tell if the words are right."""
+    lines = itertools.islice((line for line in text.split("\n") if not line.isascii()), 50)
+    words = dict.fromkeys(word for line in lines for word in _NOT_ASCII.findall(line[:10_000]))
+    examples = ", ".join(repr(word[:30]) for word in list(words)[:5])
+    if not data.decode("utf-8", errors="ignore").isascii():
+        raise CourseError(f"{name} is only partly in UTF-8 ({examples}). Save all of it in UTF-8")
+    print(
+        f"{name} is not in UTF-8, and was read as Windows-1252 ({examples}). "
+        "If those letters are wrong, save it in UTF-8",
+        file=sys.stderr,
+    )
 
 
 def read_rows(path: str | os.PathLike[str], *, most_bytes: int = MOST_BYTES) -> list[list[str]]:
@@ -80,8 +86,10 @@ def delimiter_of(text: str, name: str) -> str:
 
     if declared := re.match(r'"?sep=(.)', text):  # Excel's own first line
         return declared[1]
-    sample = "\n".join(line for line in text[:20_000].split("\n")[:100] if line.strip())
-    dialect = Detector().detect(sample or "x", delimiters=list(",;\t|"), method="consistency")
+    lines = [line for line in text[:20_000].split("\n")[:100] if line.strip()] or ["x"]
+    # Unlike a comma, a tab on every line is no part of a name or a number.
+    marks = "\t" if all("\t" in line.strip() for line in lines) else ",;\t|"
+    dialect = Detector().detect("\n".join(lines), delimiters=list(marks), method="consistency")
     if dialect is None:
         raise CourseError(
             f"{name}: cannot tell which mark separates the columns. Give every row the same "

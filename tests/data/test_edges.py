@@ -136,3 +136,12 @@ def test_a_graph_that_is_called_undirected_gets_a_question(read, content):
 
 def test_a_comma_in_one_name_is_not_the_separator(read):
     assert read("a,1 b\nb c\nc b\n") == [("a,1", "b"), ("b", "c"), ("c", "b")]
+
+
+@pytest.mark.parametrize("a, b", [("Smith, J", "Lee, B"), ("1,5", "2,5"), ("a;x", "b;y")])
+def test_names_between_tabs_may_all_hold_another_separator(read, a, b):
+    assert read(f"{a}\t{b}\n{b}\t{a}\n") == [(a, b), (b, a)]
+
+
+def test_full_width_digits_number_the_same_page(read):
+    assert read("\uff11 2\n2 1\n") == [("1", "2"), ("2", "1")]

@@ -47,17 +47,32 @@ def test_valid_utf8_is_always_utf8(text):
 
 
 @pytest.mark.parametrize(
-    "data",
+    "data, cause",
     [
-        *(name.encode("cp1250") for name in ["Łukasz", "Michał", "Jiří", "Černý", "Erdős"]),
-        "Иван".encode("cp1251"),
-        "Zürich,Bern\n".encode() + b"Gen\xe8ve,Z\xfcrich\n",
-        b"PK\x03\x04\x14\0\0\0",
+        ("Zürich,Bern\n".encode() + b"Gen\xe8ve,Z\xfcrich\n", "only partly in UTF-8 .'ZÃ¼rich'"),
+        ("Łódź\n".encode() + b"\xa0", "only partly|not text"),
+        (b"PK\x03\x04\x14\0\0\0", "not text"),
     ],
 )
-def test_another_encoding_is_refused(data):
-    with pytest.raises(ValueError, match="roster.csv is not .*in UTF-8"):
+def test_what_is_not_in_one_encoding_is_refused(data, cause):
+    with pytest.raises(ValueError, match=f"roster.csv is ({cause}).*in UTF-8"):
         decode(data, "roster.csv")
+
+
+@pytest.mark.parametrize("text", ["Cost (£m)", "Tõnu Jõgi", "1ºano", "Thèo", "Þórðarson"])
+def test_windows_1252_is_read_whatever_its_language(text):
+    assert decode(text.encode("cp1252"), "it") == text
+
+
+@pytest.mark.parametrize(
+    "name, encoding, seen",
+    [("Łukasz", "cp1250", "£ukasz"), ("Němec", "cp1250", "Nìmec"), ("Иван", "cp1251", "Èâàí")],
+)
+def test_another_encoding_never_passes_in_silence(capsys, name, encoding, seen):
+    decode(f"1,Ann\n2,{name}\n".encode(), "roster.csv")
+    assert not capsys.readouterr().err
+    decode(f"1,Ann\n2,{name}\n".encode(encoding), "roster.csv")
+    assert f"was read as Windows-1252 ({seen!r})" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -23,10 +23,11 @@ _DAY = re.compile(
     rf"(?:[a-z]+,? )?(?:\d{{1,4}}([-/.])\d\d?\1\d{{1,4}}|\d+[-/. ]+{MONTH}|{MONTH}\.? +\d)", re.I
 )
 _DAY_OR_MONTH = re.compile(r"(?:[A-Za-z]+,? )?(\d\d?)([-/.])\d\d?\2")
+_SHORT = re.compile(r"\d\d-\d\d-\d\d(?!\d)")
 _NO_YEAR = re.compile(
     rf"(\w+,? )?({MONTH}\.? +\d\d?|\d\d?[-. ]+{MONTH})(,? +\d+:[\d:.]+( ?[AP]M)?)?", re.I
 )
-_WITHIN_HOUR = re.compile(r":([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?![:\d])")
+_WITHIN_HOUR = re.compile(r"([ T]\d\d?):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?(?![:\d])")
 _THOUSANDS = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 Form = Literal["number", "clock", "day", "date"]
@@ -71,6 +72,11 @@ def dates(cells: list[TraceCell], name: str, day_first: bool | None) -> Array:
     """Seconds since the first, if they are the same however an open order or year is settled."""
     if day_first is None and re.match(r"\d\d?\.", cells[0].text):
         day_first = True  # nobody writes month.day.year
+    if day_first is None and _SHORT.match(cells[0].text) and len({x[:8] for _, x in cells}) > 1:
+        raise CourseError(
+            f"{name}, line {cells[0].line}: {cells[0].text} could start with its year. If it does, "
+            "write the years in full; if not, pass day_first=True or day_first=False"
+        )
     orders = [True, False] if day_first is None else [day_first]
     readings, faults = [], []
     for order in orders if _DAY_OR_MONTH.match(cells[0].text) else orders[:1]:
@@ -104,7 +110,8 @@ def _since_first(cells: list[TraceCell], name: str, day_first: bool, year: int) 
         if compact := _COMPACT.fullmatch(text):
             text = "{} {}:{}:{}".format(*compact.groups("00"))
         if within := _WITHIN_HOUR.search(text):
-            text, seconds = text.replace(within[0], ":00", 1), _seconds(*within.groups())
+            text = text.replace(within[0], f"{within[1]}:00", 1)
+            seconds = _seconds(within[2], within[3])
         try:
             parts.append((_timestamp(text, day_first, year), seconds))
         except (ValueError, OverflowError):

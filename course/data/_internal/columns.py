@@ -123,12 +123,13 @@ def _table(
     if not delimiter and (" " not in last or form_of(last) in ("clock", "day", "date")):
         delimiter = "\t"  # one column, so a blank is part of a title or a date
     rows = list(numbered_rows(re.sub(r"(?<=\d) (?=[AP]M\b)", "", text), delimiter, name))
-    titles, rows = _split_header(rows, name, column)
+    (header_line, titles), rows = _split_header(rows, name, column)
     if delimiter == "," and len(titles) < 2 and _has_decimal_commas(rows, titles, name, decimal):
         rows = [(line, [",".join(cells)]) for line, cells in rows]
     width = len(titles) or len(rows[0][1])
-    if width == 1 and (empty := re.search(r'(?m)^""\n(?=\s*[^"\s])', text)):
-        line = text.count("\n", 0, empty.end())
+    below = text.split("\n", header_line)[-1]
+    if width == 1 and (empty := re.search(r'(?m)^""\n(?=\s*[^"\s])', below)):
+        line = header_line + below.count("\n", 0, empty.end())
         raise CourseError(f"{name}, line {line}: the cell is empty. Correct or remove that line")
     for line, cells in rows:
         if len(cells) > width:
@@ -143,7 +144,7 @@ def _table(
 
 def _split_header(
     rows: list[NumberedRow], name: str, column: str | int | None
-) -> tuple[list[str], list[NumberedRow]]:
+) -> tuple[NumberedRow, list[NumberedRow]]:
     """The header is the first row with a known title, or else the last before any value."""
     top = [cells for _, cells in rows[:30]]
     has_value = [any(form_of(cell) or _MISSING.fullmatch(cell) for cell in row) for row in top]
@@ -158,13 +159,13 @@ def _split_header(
         and rows[1][0] > rows[0][0] + 1  # under a title and an empty line
     ]
     at = next((i for i in known if i + 1 not in known), has_value.index(True) - 1)
-    titles = top[at] if at >= 0 else []
+    line, titles = rows[at] if at >= 0 else (0, [])
     data = [row for row in rows[at + 1 :] if row[1] != titles]
     if data and all(re.fullmatch(r"([(\[].*[)\]]|[mun]?s|min|h)?", cell) for cell in data[0][1]):
         del data[0]  # units
     if not data:
         raise CourseError(f"{name} has nothing below its header")
-    return titles, data
+    return (line, titles), data
 
 
 def _has_decimal_commas(
