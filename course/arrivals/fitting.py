@@ -45,19 +45,20 @@ def phase_type_steps(times: ArrayLike, phases: int) -> Steps:
         # Sorting has put all the zeros together, as if they had come in one tick.
         values = np.random.default_rng(1).permutation(values)
     sample = _sample(values, "the times in the sample")
-    return _from_best_guess(_phase_type_step, _phase_type_guesses(sample, _phases(phases)), sample)
+    return _from_best_guess(next_phase_type, _phase_type_guesses(sample, _phases(phases)), sample)
 
 
 def map_steps(gaps: Array, phases: int) -> Steps:
     """Each (D0, D1) with its log-likelihood."""
     checks.whole(len(gaps), "The number of inter-arrival times to fit", least=2, most=MOST_GAPS)
     sample = _sample(gaps, "the inter-arrival times")
-    return _from_best_guess(_map_step, _map_guesses(sample, _phases(phases)), sample)
+    return _from_best_guess(next_map, _map_guesses(sample, _phases(phases)), sample)
 
 
-def _phase_type_step(model: Model, sample: Sample) -> tuple[Model, float]:
-    """The next guess, and the log-likelihood of this one."""
+def next_phase_type(model: Model, sample: Sample) -> tuple[Model, float]:
+    """One step of EM: the next guess, and the log-likelihood of this one."""
     start, T, exits = model
+    # E step: the expected time in each phase, and jumps, starts and ends, given the sample.
     shifted, shift = _shifted(T)
     E = exponentials(shifted * sample.values[:, None, None])
     density = np.maximum(start @ E @ exits, 1e-300)
@@ -67,11 +68,12 @@ def _phase_type_step(model: Model, sample: Sample) -> tuple[Model, float]:
     )
     starts, ends = start * (weights @ (E @ exits)), exits * (weights @ (start @ E))
     starts, jumps, ends = map(_without_negligible, (starts, jumps, ends))
+    # M step: each rate is a count divided by a time.
     better = (starts / starts.sum(), _generator(jumps / time[:, None], ends / time), ends / time)
     return better, float(sample.counts @ (np.log(density) + shift * sample.values))
 
 
-def _map_step(model: Model, sample: Sample) -> tuple[Model, float]:
+def next_map(model: Model, sample: Sample) -> tuple[Model, float]:
     """As above. The trace is closed into a ring: it must end in the phase in which it began.
 
     Then every phase is entered as often as it is left, and the fit has exactly the trace's rate.

@@ -98,6 +98,9 @@ class MAP(Summary):
     def fit(times: ArrayLike, phases: int = 2) -> "MAP":
         """A MAP of (locally) greatest likelihood for increasing arrival times, found by EM.
 
+        Each step sets D0[i, j] and D1[i, j] to the expected jumps from i to j, without and with an
+        arrival, over the expected time in i. The step is `course.arrivals.fitting.next_map`.
+
         >>> round(MAP.fit([0.0, 1.0, 1.5, 6.0], phases=1).rate, 9)
         0.5
         """
@@ -194,7 +197,11 @@ class MAP(Summary):
     def simulate(
         self, arrivals: int | None = None, *, until: float | None = None, seed: Seed = None
     ) -> Array:
-        """The times of the first `arrivals` arrivals, or of those up to the time `until`."""
+        """The times of the first `arrivals` arrivals, or of those up to the time `until`.
+
+        The process stays in phase i for an exponential time of rate -D0[i, i]. It then moves in
+        proportion to the other entries of row i of D0 and D1, and a move by D1 is an arrival.
+        """
         events = float(self.phases @ self._leaving)
         if arrivals is not None and checks.whole(arrivals, "arrivals") * events > 1e9 * self.rate:
             raise ModelError(

@@ -135,6 +135,7 @@ class PhaseType(Summary, ContinuousLaw):
         """A distribution of (locally) greatest likelihood for a sample of times, found by EM.
 
         Each step sets the rate from i to j to (expected jumps from i to j) / (expected time in i).
+        The step is `course.arrivals.fitting.next_phase_type`.
 
         >>> round(PhaseType.fit([1.0, 2.0, 6.0], phases=1).mean(), 9)
         3.0

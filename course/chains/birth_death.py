@@ -63,7 +63,12 @@ def product_formula(births: np.ndarray, deaths: np.ndarray) -> np.ndarray:
     array([0.25, 0.5 , 0.25])
     """
     logs = np.log2(np.where(births > 0, births, deaths)) - np.log2(deaths)
-    powers = np.rint(np.cumsum(np.append(0.0, logs))).astype(np.int64)
-    weights = np.cumprod(np.append(1.0, np.ldexp(births, -np.diff(powers)) / deaths))
-    weights = np.ldexp(weights, powers - powers[weights > 0].max())
+    powers = np.rint(np.cumsum(np.append(0.0, logs)))
+    weights = np.cumprod(np.append(1.0, _times_power_of_2(births, -np.diff(powers)) / deaths))
+    weights = _times_power_of_2(weights, powers - powers[weights > 0].max())
     return weights / weights.sum()
+
+
+def _times_power_of_2(x: np.ndarray, powers: np.ndarray) -> np.ndarray:
+    # NumPy is ten times faster with 32-bit exponents, and no float needs one past 2,200.
+    return np.ldexp(x, powers.clip(-2200, 2200).astype(np.int32))

@@ -83,11 +83,13 @@ class CTMC(Chain):
         >>> (7 * CTMC.from_rule(events, start=0).stationary()).round(12)
         array([4., 2., 1.])
         """
-        rates, states = rules.explore(rule, start, max_states, "rate")
+        rates, states = rules.reachable(rule, start, max_states, "rate")
         return CTMC(matrices.generator_of(matrices.off_diagonal(rates)), states)
 
     def distribution(self, t: ArrayLike, start: Any = None) -> np.ndarray:
         """The distribution at time t, pi(t) = pi(0) e^(Qt); one row for each of several t.
+
+        By uniformization, that is the sum over k of e^(-rt) (rt)^k / k! pi(0) (I + Q / r)^k.
 
         `start` is a state, a list of probabilities or {state: probability}; by default the first
         state.

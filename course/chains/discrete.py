@@ -58,7 +58,7 @@ class DTMC(Chain):
             raise unhashable(error) from None
         if any(state is None or state != state for state in seen):
             raise ModelError("sequence holds None or NaN: fit a stretch that has no missing values")
-        names = rules.in_order(seen) if states is None else plain_names(states, "states")
+        names = rules.sorted_states(seen) if states is None else plain_names(states, "states")
         n, known = len(names), States(names, len(names))
         position = {state: known.index(state) for state in seen}
         codes = np.array([position[state] for state in path])
@@ -86,7 +86,7 @@ class DTMC(Chain):
         >>> DTMC.from_rule(gamble, start=1).absorption().time.round(12)
         array([0., 3., 4., 3., 0.])
         """
-        return DTMC(*rules.explore(rule, start, max_states, "probability"))
+        return DTMC(*rules.reachable(rule, start, max_states, "probability"))
 
     def distribution(self, n: ArrayLike, start: Any = None) -> np.ndarray:
         """The distribution after n steps, pi(n) = pi(0) P^n; one row for each of several n.

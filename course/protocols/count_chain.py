@@ -11,7 +11,7 @@ from course._core.errors import ModelError
 from course.arrivals import DiscretePhaseType
 from course.chains import DTMC
 from course.chains._internal.matrices import dense
-from course.chains._internal.rules import TooManyStates, in_order
+from course.chains._internal.rules import TooManyStates, sorted_states
 from course.protocols._internal.meeting import Done, Rule, changes, move
 from course.protocols._internal.run import stuck
 
@@ -60,4 +60,4 @@ def _moves(rule: Rule, done: Done | None, configuration: Any) -> Iterator[tuple[
 
 def _configuration(counts: Counter[Any]) -> tuple[tuple[Any, int], ...]:
     # Sorting by the printed form first settles the order of states that do not compare.
-    return tuple((state, counts[state]) for state in in_order(sorted(counts, key=repr)))
+    return tuple((state, counts[state]) for state in sorted_states(sorted(counts, key=repr)))

@@ -70,6 +70,8 @@ class Protocol:
     ) -> Run:
         """Random meetings, one at a time, until convergence or `stop_after` meetings.
 
+        Each meeting draws a caller i and another agent j, and sets x[i], x[j] = rule(x[i], x[j]).
+
         Counts with no graph are simulated as counts, for up to 100 million agents. The meetings of
         the whole population happen at the arrivals of `clock`, a `PoissonProcess`,
         `RenewalProcess` or `MAP`. Without one, n meetings take one unit of time.

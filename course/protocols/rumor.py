@@ -62,7 +62,10 @@ class Rumor(Summary, DiscreteLaw):
         return float(np.sum((1 - self.chances) / self.chances**2))
 
     def pmf(self, k: ArrayLike) -> Any:
-        """P(T = k), for n up to 20,000."""
+        """P(T = k), for n up to 20,000.
+
+        Adding a geometric time of parameter p turns f into g(k) = (1 - p) g(k - 1) + p f(k - 1).
+        """
         return self._law.pmf(k)
 
     def cdf(self, k: ArrayLike) -> Any:

@@ -195,3 +195,8 @@ PYTHON += "{}2024-03-01 12:00:01,900 INFO\n"
 def test_it_says_what_it_read(read, capsys, content, times, said):
     assert read(content) == approx(times, abs=1e-9, rel=0)
     assert said in capsys.readouterr().err
+
+
+def test_days_and_times_are_joined_beyond_the_first_rows(read):
+    rows = "".join(f"7,2024-03-{day:02},09:00:{day:02}\n" for day in range(1, 31))
+    assert read("id,date,time\n" + rows) == approx([86401 * k for k in range(30)])

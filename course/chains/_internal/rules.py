@@ -21,7 +21,7 @@ class TooManyStates(ModelError):
     """A rule reaches more states than it may."""
 
 
-def explore(rule: Rule, start: Hashable, max_states: int, noun: str) -> tuple[Matrix, list[Any]]:
+def reachable(rule: Rule, start: Hashable, max_states: int, noun: str) -> tuple[Matrix, list[Any]]:
     """The weights between the states that can be reached from `start`, and those states."""
     if not callable(rule):
         raise ModelError(f"rule is {rule!r:.60}, but must be a function of the state")
@@ -61,13 +61,13 @@ def explore(rule: Rule, start: Hashable, max_states: int, noun: str) -> tuple[Ma
         ends.append(len(columns))
     n = len(states)
     matrix = sparse.csr_array((weights, columns, ends), shape=(n, n), dtype=float)
-    states = in_order(states)
+    states = sorted_states(states)
     order = [position[state] for state in states]
     matrix = matrix.toarray() if n <= _DENSE_STATES else matrix
     return matrix[order][:, order], states
 
 
-def in_order(states: list[Any]) -> list[Any]:
+def sorted_states(states: list[Any]) -> list[Any]:
     """Sorted, if the states can be compared; otherwise as they came."""
     try:
         return sorted(states)

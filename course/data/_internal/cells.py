@@ -177,9 +177,9 @@ def _number(cell: TraceCell, mark: str, name: str) -> float:
     if NUMBER.fullmatch(cell.text):
         grouping = "." if mark == "," else ","
         whole, point, rest = cell.text.replace("−", "-").partition(mark)
-        whole = re.sub(r"['’\s]", grouping, whole)
-        if _THOUSANDS[grouping].fullmatch(whole):
-            whole = whole.replace(grouping, "")
+        if not whole.isdigit():
+            whole = re.sub(r"['’\s]", grouping, whole)
+            whole = whole.replace(grouping, "") if _THOUSANDS[grouping].fullmatch(whole) else whole
         with contextlib.suppress(ValueError):
             value = float(f"{whole}.{rest}" if point else whole)
             if grouping not in whole and math.isfinite(value):

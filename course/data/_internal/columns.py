@@ -15,6 +15,7 @@ from course.data._internal.rows import (
     separator_of,
 )
 
+_SAMPLE = 20  # the rows that show what a column holds
 _UNIT = r"( ?[(\[].*| (in )?([mun]?s|sec(ond)?s?|min(ute)?s?|h|hours|days|utc))?"
 _TITLES = {
     "gaps": re.compile(
@@ -41,14 +42,10 @@ class TraceColumn(NamedTuple):
 def read_column(text: str, name: str, column: str | int | None, decimal: str | None) -> TraceColumn:
     """The column that is asked for, or else the only one that can hold the arrivals."""
     titles, rows = _table(COMMENT.sub("", text), name, column, decimal)
-    columns = [
-        TraceColumn(
-            [TraceCell(line, cells[j] if j < len(cells) else "") for line, cells in rows],
-            title and (_meaning(title) or "other") or None,
-            f"column {title or j!r}",
-        )
-        for j, title in enumerate(titles)
-    ]
+    columns = [_column(rows[:_SAMPLE], j, title) for j, title in enumerate(titles)]
+    for j, each in enumerate(columns):
+        if form_in(each) == "day":  # the others are needed in full only if they are chosen
+            columns[j] = _column(rows, j, titles[j])
     folded = [title.casefold() for title in titles]
     if column is None:
         found = _candidates(columns)
@@ -60,19 +57,26 @@ def read_column(text: str, name: str, column: str | int | None, decimal: str | N
         listing = ", ".join(repr(title or j) for j, title in enumerate(titles[:12]))
         doubt = "several columns" if column is None else f"no single column {column!r}"
         raise CourseError(f"{name} has {doubt}: choose one of {listing} with column=")
-    [chosen] = found
+    [at] = [j for j, each in enumerate(columns) if each is found[0]]
+    chosen = _column(rows, at, titles[at])
     if form_in(chosen) == "clock" and chosen.meaning != "gaps":
-        days = [c for c, title in zip(columns, titles) if c is not chosen and _is_day(c, title)]
+        days = [c for j, c in enumerate(columns) if j != at and _is_day(c, titles[j])]
         return _with_days(chosen, days, name) if days else chosen
     return chosen
 
 
 def form_in(column: TraceColumn) -> Form | None:
     """What the first cells of a column hold. Reading it then shows whether the rest agree."""
-    forms = [form for cell in column.cells[:20] if (form := form_of(cell.text))]
+    forms = [form for cell in column.cells[:_SAMPLE] if (form := form_of(cell.text))]
     if set(forms) == {"day", "date"}:  # a spreadsheet leaves out the time 00:00
         return "date"
     return "number" if "number" in forms else next(iter(forms), None)
+
+
+def _column(rows: list[NumberedRow], j: int, title: str) -> TraceColumn:
+    cells = [TraceCell(line, row[j] if j < len(row) else "") for line, row in rows]
+    meaning = (_meaning(title) or "other") if title else None
+    return TraceColumn(cells, meaning, f"column {title or j!r}")
 
 
 def _meaning(title: str) -> str | None:

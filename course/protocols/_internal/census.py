@@ -21,7 +21,7 @@ from course.protocols._internal.run import Recorder
 MOST_STATES = 100
 _BATCH_COST = 25  # a batch takes about as long as this many single changes
 
-Event = tuple[Any, Any, Pair, float]  # caller, called, their new states, probability
+Change = tuple[Any, Any, Pair, float]  # caller, called, their new states, probability
 
 
 class Census:
@@ -68,7 +68,7 @@ class Census:
             move(counts, chosen[:2], chosen[2])
         return meeting, True
 
-    def events(self) -> list[Event]:
+    def events(self) -> list[Change]:
         """The meetings between present states that change the counts."""
         counts = self.counts
         if len(counts) > MOST_STATES:
