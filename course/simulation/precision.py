@@ -89,10 +89,10 @@ def measured_shortfall(
 def widening(measured: Any) -> Any:
     """The factor on the half-width of a run whose `measured_shortfall` lets it pass.
 
-    Near the limit, the runs that pass are still the calmer ones. The 0.35 was chosen on M/M/1 at
-    loads 0.5 and 0.9, where it lifts their coverage from about 86% to 93%.
+    Near the limit, the runs that pass are still the calmer ones. The formula was chosen on
+    M/M/1 at loads from 0.3 to 0.9, where it lifts their coverage from as low as 86% to over 95%.
     """
-    return 1 + 0.35 * np.where(measured <= 1, measured, 0)
+    return 1 + 0.6 * np.where(measured <= 1, measured, 0) ** 2
 
 
 def looks_settled(totals: Totals) -> Any:

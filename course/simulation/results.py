@@ -14,7 +14,7 @@ from course.simulation._engine.output import Output
 from course.simulation._engine.run_length import RunLength, server_times
 from course.simulation.estimates import Estimate
 from course.simulation.percentiles import SimulatedTime
-from course.simulation.precision import looks_settled, ratio, station_ratios, widening
+from course.simulation.precision import looks_settled, ratio, station_ratios
 from course.simulation.record import Columns, Record, Windows
 from course.simulation.system import System, unknown
 
@@ -57,24 +57,24 @@ class Simulation(Frozen):
     warning: str | None
 
     def __init__(
-        self, model: Any, output: Output, verdict: RunLength, nodes: Any, classes: Any
+        self, model: Any, output: Output, length: RunLength, nodes: Any, classes: Any
     ) -> None:
         """The model, what its run left, and the nodes and classes that this object describes."""
         meter = output.visits
-        self._set(_model=model, _output=output, _verdict=verdict, _nodes=nodes, _classes=classes)
+        self._set(_model=model, _output=output, _length=length, _nodes=nodes, _classes=classes)
         self._set(duration=float(meter.times[-1] - meter.times[0]), _ratios={})
-        totals, lacking = meter.totals(nodes), verdict.lacking[nodes].max(axis=-1)
+        totals, lacking = meter.totals(nodes), length.lacking[nodes].max(axis=-1)
         layout = output.layout
         idle = ~totals.admitted.any(axis=0)
         if idle.any():
             idle &= ~layout.reached([*layout.sources, *layout.population])[nodes].any(axis=-1)
         settled = (looks_settled(totals) | idle) & (lacking <= 1)
         busy, there = server_times(output, nodes, totals)
-        known, wider = self._known(idle), widening(lacking) if verdict.widens else 1
+        known, wider = self._known(idle), length.wider[nodes].max(axis=-1)
         for name, (top, bottom, fraction) in station_ratios(totals, busy, there).items():
             self._ratios[name] = (top, bottom, fraction, known.get(name, math.nan), settled, wider)
         self._set(_there=there, _settled=settled, _lacking=lacking, _totals=totals)
-        self._set(warning=verdict.warning or (None if settled.all() else verdict.too_short()))
+        self._set(warning=length.warning or (None if settled.all() else length.too_short()))
 
     def _known(self, idle: Any) -> dict[str, Any]:
         """0 for each measure that the form of the model makes 0, and NaN for the rest."""
@@ -145,7 +145,7 @@ class Simulation(Frozen):
             # Little's law, which also counts those who are still on their way.
             top = (self._totals.queue_area + self._totals.service_area).sum(axis=1)
             bottom = self._totals.served @ np.maximum(1 - layout.routing.sum(axis=1), 0)
-        wider = widening(lacking) if self._verdict.widens else 1
+        wider = self._length.wider[self._nodes].max()
         mean = ratio(top, bottom, False, math.nan, settled, wider)
         return {
             "goodput": ratio(totals.served, totals.elapsed, False, math.nan, settled),
@@ -172,7 +172,7 @@ class Simulation(Frozen):
                 classes = None if classes is None else np.array([klass])
             else:
                 raise unknown(name, [*stations, *filter(None, layout.classes)], "station or class")
-        return Simulation(self._model, self._output, self._verdict, nodes, classes)
+        return Simulation(self._model, self._output, self._length, nodes, classes)
 
     __iter__ = None
 

@@ -1,4 +1,4 @@
-"""`System` beside SimPy and Ciw, on what has no product form. Ciw has no SRPT."""
+"""`System` beside SimPy and Ciw, on what has no product form."""
 
 import importlib
 
@@ -13,11 +13,13 @@ def system_of(kind):
 
     names, blocks = list("abcd"), Station(1, capacity=peer_systems.ROOM, when_full="block")
     farm = {"go": Dispatch(names, "shortest")} | dict.fromkeys(names, Station(1))
+    agents = Station(1, 3, discipline="priority", patience=0.2)
     return {
         "abandonment": System(10, Station(1, 10, patience=0.5)),
         "shortest": System(3.2, farm),
         "blocking": System(0.6, {"a": Station(1), "b": blocks, "c": blocks}, {"a": "b", "b": "c"}),
         "srpt": System(0.8, Station(1, discipline="srpt")),
+        "priorities": System({"urgent": 1.3, "routine": 1.3}, agents),
     }[kind]
 
 
@@ -26,7 +28,8 @@ def case(work, kind, target):
         from course import simulate
 
         importlib.import_module("scipy.special")
-        system, name = system_of(kind), "response" if kind == "abandonment" else "total_response"
+        system = system_of(kind)
+        name = "response" if len(system.stations) == 1 else "total_response"
         return lambda: getattr(simulate(system, customers, seed=1), name).mean().value
 
     def peer(name):
@@ -36,7 +39,8 @@ def case(work, kind, target):
 
         return Peer(name, prepare, target)
 
-    peers = [peer(name) for name in ["SimPy", "Ciw"][: 1 if kind == "srpt" else 2]]
+    names = [name for name in ("SimPy", "Ciw") if hasattr(peer_systems, f"{name.lower()}_{kind}")]
+    peers = [peer(name) for name in names]
     return Case(work, 1_000_000, "customers", ours, peers, lambda a, b: np.allclose(a, b, 0.05, 0))
 
 
@@ -45,4 +49,5 @@ CASES = [
     case("Shortest of four queues", "shortest", 4),
     case("Line of three with blocking", "blocking", 4),
     case("M/M/1 under SRPT", "srpt", 4),
+    case("M/M/3 with two priorities and patience", "priorities", 7),
 ]

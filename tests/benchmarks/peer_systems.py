@@ -1,4 +1,4 @@
-"""Four systems beyond product form in SimPy and Ciw. Each gives the mean time in the system."""
+"""Five systems beyond product form in SimPy and Ciw. Each gives the mean time in the system."""
 
 import random
 
@@ -105,6 +105,21 @@ def simpy_srpt(customers):
         return customer
 
     return _simpy(0.8, customers, build)
+
+
+def simpy_priorities(customers):
+    def build(simpy, env, rng, done):
+        agents = simpy.PriorityResource(env, 3)
+
+        def customer(arrived):
+            with agents.request(priority=rng.random() < 0.5) as turn:
+                if turn in (yield turn | env.timeout(rng.expovariate(0.2))):
+                    yield env.timeout(rng.expovariate(1))
+            done(arrived)
+
+        return customer
+
+    return _simpy(2.6, customers, build)
 
 
 def _ciw(rate, customers, servers, **network):

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain, repeat
 from typing import Any, TypeAlias
 
@@ -12,7 +13,9 @@ from course._core import checks
 from course._core.checks import Array
 from course._core.durations import as_duration, scv
 from course._core.errors import ModelError
+from course._core.laws import Constant
 from course.arrivals import MAP, PoissonProcess, RenewalProcess, VaryingPoissonProcess
+from course.simulation._engine import rare_events
 
 Rng: TypeAlias = "np.random.Generator"
 BLOCK = 2**15
@@ -20,7 +23,7 @@ MAX_THINNED = 10**7
 """A varying rate counts as 0 for ever after this many candidates in a row are rejected."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Times:
     """A sequence of times, in blocks, with their mean and variability c².
 
@@ -35,6 +38,16 @@ class Times:
     count: float = math.inf
     discrete: bool = False
     """Whether values recur, so that different sums of them can be equal but for rounding."""
+    distribution: Any = None
+    bursts: Array = field(default_factory=lambda: np.zeros((2, 0)))
+    """Of arrivals: how many bursts of each kind there are for each customer, and their sizes."""
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The probabilities of times of each size, and those sizes in multiples of the mean."""
+        if self.distribution is None:
+            return rare_events.EXPONENTIAL
+        return rare_events.sizes_of(self.distribution, self.mean)
 
     def each(self, rng: Rng) -> Iterator[float]:
         """The durations one by one."""
@@ -93,11 +106,9 @@ def uniforms(rng: Rng) -> Iterator[float]:
     return one_by_one(rng.random(n) for n in chain([2**8], repeat(2**11)))
 
 
-def independent(
-    draw: Callable[[Rng, int], Array], mean: float, scv: float = 1.0, **more: Any
-) -> Times:
+def independent(draw: Callable[[Rng, int], Array], mean: float, scv: float = 1.0) -> Times:
     """Times that `draw(rng, n)` gives n at a time."""
-    return Times(lambda rng, _: (draw(rng, n) for n in _sizes()), mean, scv, **more)
+    return Times(lambda rng, _: (draw(rng, n) for n in _sizes()), mean, scv)
 
 
 def exponential(rate: float) -> Times:
@@ -114,7 +125,8 @@ def times_of(distribution: Any, name: str) -> Times:
         return np.asarray(distribution.rvs(size=n, random_state=rng), dtype=float)
 
     discrete = hasattr(distribution, "pmf") or not hasattr(distribution, "pdf")
-    return independent(draw, float(distribution.mean()), scv(distribution), discrete=discrete)
+    times = independent(draw, float(distribution.mean()), scv(distribution))
+    return replace(times, discrete=discrete, distribution=distribution)
 
 
 def durations_of(value: Any, name: str) -> Times:
@@ -161,8 +173,7 @@ def in_batches(arrivals: Times, size: Any) -> Times:
     if hasattr(size, "cdf"):
         sizes = times_of(size, "size")
     else:
-        fixed = checks.whole(size, "size", least=1, most=100_000)
-        sizes = independent(lambda rng, n: np.full(n, float(fixed)), fixed, 0)
+        sizes = times_of(Constant(checks.whole(size, "size", least=1, most=100_000)), "size")
 
     def blocks(rng: Rng, until: float) -> Iterator[Array]:
         draws = sizes.each(rng.spawn(1)[0])
@@ -178,7 +189,8 @@ def in_batches(arrivals: Times, size: Any) -> Times:
 
     mean, variability = arrivals.mean / sizes.mean, sizes.mean * (arrivals.scv + sizes.scv)
     kind = "batches" if arrivals.kind == "endless" else "varying"
-    return Times(blocks, mean, variability, kind, discrete=True)
+    bursts = np.hstack([sizes.sizes, arrivals.bursts]) * [[1 / sizes.mean], [sizes.mean]]
+    return Times(blocks, mean, variability, kind, discrete=True, bursts=bursts)
 
 
 def _is_list(value: Any) -> bool:
@@ -214,7 +226,8 @@ def _markovian(process: MAP) -> Times:
                 yield np.diff(arrivals, prepend=last)
                 last = arrivals[-1]
 
-    return Times(blocks, 1 / process.rate, process.scv)
+    variability = max(process.scv, process.dispersion())
+    return Times(blocks, 1 / process.rate, variability, bursts=rare_events.bursts_of(process))
 
 
 def _thinned(process: VaryingPoissonProcess) -> Times:
