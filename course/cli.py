@@ -1,17 +1,19 @@
 """The `course` command. Each subcommand lives beside the code that it runs."""
 
 import argparse
+import errno
 import io
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
 from course._core.errors import CourseError
-from course.homework import commands as homework
-from course.homework.author import commands as author
 from course.lab import command as lab
-from course.publish import command as publish
 from course.qnap import command as qnap
+from course.teaching import command as marks
+from course.teaching.exams import command as exams
+from course.teaching.publish import command as publish
+from course.teaching.release import command as release
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -20,7 +22,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=version("chains-and-queues"))
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (lab, author, homework, publish, qnap):
+    for module in (lab, release, marks, exams, publish, qnap):
         module.register(subparsers)
     return parser
 
@@ -44,9 +46,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"course: {error}", file=sys.stderr)
         return 1
     except OSError as error:
-        if error.filename is None:
+        place = error.filename2 or error.filename
+        if not place and error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             raise
-        print(f"course: Cannot use {error.filename}: {error.strerror}", file=sys.stderr)
+        hint = ". Is it open in a spreadsheet?" * isinstance(error, PermissionError)
+        print(f"course: Cannot use {place or 'the disk'}: {error.strerror}{hint}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130

@@ -22,7 +22,7 @@ from course._core.checks import Array, Seed
 from course._core.errors import CourseError, ModelError, warn
 from course.arrivals import PoissonProcess
 from course.data import ServerTrace
-from course.homework.student import context
+from course.homework.questions import context
 
 __all__ = ["handle_order", "measure"]
 

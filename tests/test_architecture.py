@@ -8,21 +8,49 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "course"
-# A part may import those in the rows above it.
-LAYERS = [
-    {"_core"},
-    {"data"},
-    {"chains"},
-    {"arrivals", "randomness"},
-    {"queues"},
-    {"simulation", "protocols"},
-    {"qnap"},
-    {"show"},
-    {"homework", "lab", "publish"},
-    {"cli", "project"},
-    {"__main__"},
-]
-RANK = {part: rank for rank, layer in enumerate(LAYERS) for part in layer}
+# In each package, a part may import those in the rows above it.
+LAYERS = {
+    "course": """
+        _core
+        data
+        chains
+        arrivals randomness
+        queues
+        simulation protocols
+        qnap
+        show
+        homework
+        lab
+        teaching
+        cli project
+        __main__""",
+    "course.qnap": """
+        errors
+        report
+        runtime
+        solvers
+        language
+        program
+        command magic
+        manual""",
+    "course.homework": """
+        assignment
+        questions
+        checking""",
+    "course.teaching": """
+        scratch arguments variables pages
+        outputs sandbox
+        grading release publish
+        gradebook
+        reports exams gradescope
+        grade
+        command""",
+}
+RANKS = {
+    package: {part: rank for rank, row in enumerate(rows.split("\n")) for part in row.split()}
+    for package, rows in LAYERS.items()
+}
+RANK = RANKS["course"]
 MODULES = sorted(path for path in PACKAGE.rglob("*.py") if path != PACKAGE / "__init__.py")
 
 
@@ -39,12 +67,18 @@ def imports_of(path):
             yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("part", sorted(RANK))
-def test_imports_point_one_way(part):
-    for path in (path for path in MODULES if part_of(path) == part):
-        for top, other, *_ in (name for name in imports_of(path) if len(name) > 1):
-            if top == "course" and other != part:
-                assert RANK.get(other, len(LAYERS)) < RANK[part], f"{path.name} imports {other}"
+@pytest.mark.parametrize("package", RANKS)
+def test_imports_point_one_way(package):
+    start, rank = package.split("."), RANKS[package]
+    for path in MODULES:
+        module = list(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+        if module[: len(start)] != start or (own := module[len(start)]) == "__init__":
+            continue
+        assert own in rank, f"{own} has no place in LAYERS"
+        for name in imports_of(path):
+            if name[: len(start)] == start and name[len(start) :][:1] not in ([], [own]):
+                other = name[len(start)]
+                assert rank.get(other, len(rank) + 1) < rank[own], f"{path} imports {other}"
 
 
 def test_the_mathematics_needs_only_numpy_and_scipy():

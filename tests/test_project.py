@@ -9,7 +9,7 @@ import pytest
 
 from course import ModelError, PoissonProcess, data, project, waiting_times
 from course._core.errors import CourseError
-from course.homework.student.context import RunContext
+from course.homework.questions.context import RunContext
 
 
 def test_every_scheduled_request_is_answered_and_its_times_are_in_order():

@@ -42,8 +42,9 @@ def print_pdf(page: Path) -> Path | None:
     return target
 
 
-def report(page: Path) -> str:
-    """Print the page if that is possible, and say what there now is."""
+def report(page: Path, folder: Path) -> str:
+    """Print the page if that is possible, and say what there will be in the `folder` it is for."""
     if pdf := print_pdf(page):
-        return f"Wrote {page} and {pdf.name}."
-    return f"Wrote {page}. Print it from a browser; with Chromium on PATH, a PDF is made too."
+        return f"Wrote {folder / page.name} and {pdf.name}."
+    advice = "Print it from a browser; with Chromium on PATH, a PDF is made too."
+    return f"Wrote {folder / page.name}. {advice}"

@@ -1,8 +1,7 @@
-"""The commands `course lab`, `restore` and `edition`."""
+"""The commands `course lab` and `course restore`."""
 
 import argparse
 import functools
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -47,15 +46,6 @@ def register(subparsers: Any) -> None:
     )
     parser.set_defaults(run=run_restore)
 
-    parser = subparsers.add_parser(
-        "edition",
-        help="check an edition of your own, and pack it for students",
-        description=f"DIR holds {edition.SETTINGS}, and your files in notebooks/ and exercises/.",
-    )
-    parser.add_argument("folder", metavar="DIR", type=Path)
-    parser.add_argument("--out", metavar="ZIP", type=Path, help="without it, only check")
-    parser.set_defaults(run=run_edition)
-
 
 def split_options(arguments: list[str]) -> tuple[list[str], list[str]]:
     """Ours and JupyterLab's. In `--port 9000`, 9000 belongs to the option and is no folder."""
@@ -94,19 +84,4 @@ def run_restore(args: argparse.Namespace) -> int:
     path = args.notebook.expanduser()
     here = path.exists() or (len(path.parts) > 1 and path.parent.is_dir())
     print(restore(path if here else DEFAULT_FOLDER.expanduser() / path))
-    return 0
-
-
-def run_edition(args: argparse.Namespace) -> int:
-    own = edition.read(str(args.folder))
-    made = edition.build(own)
-    for name, targets in made.dropped_links.items():
-        print(f"{name} links to {', '.join(targets)}: students will see plain text there.")
-    print(f"Students get {len(made.files)} files, and start at {made.start}.")
-    if args.out:
-        args.out.parent.mkdir(parents=True, exist_ok=True)
-        with zipfile.ZipFile(args.out, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, content in sorted(own.items()):
-                archive.writestr(name, content)
-        print(f"Wrote {args.out}. Students run: course lab --edition {args.out.name}")
     return 0

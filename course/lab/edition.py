@@ -8,24 +8,25 @@ import re
 import tomllib
 import urllib.request
 import zipfile
+import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-from course._core import bundled, textfile
+from course._core import bundled
 from course._core.errors import CourseError
+from course.data.files import decode
+from course.homework.assignment import private
 
 FORMAT = 1
 SETTINGS = "edition.toml"
 START_PAGE = "notebooks/00_start_here.ipynb"
 CONTENTS = "notebooks/00_contents.ipynb"
 MOST_BYTES = 200_000_000
+MOST_FOLDERS = 20
 _FOLDERS = ("notebooks", "exercises")
 _LINK = re.compile(r"(!?)\[([^]\n]*)\]\(([^):#\s]+)(#[^)\s]*)?\)")
-_SOLUTION = re.compile(
-    r"(?m)^[^#\n]*\bhw\.(value|law|choice|function|sampler)\(|# (BEGIN )?SOLUTION"
-)
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def read(source: str) -> dict[str, bytes]:
         if path.name == SETTINGS or path.is_dir():
             return _listed(path if path.is_dir() else path.parent)
         return _unpacked(path)
-    except (OSError, zipfile.BadZipFile) as error:
+    # zipfile raises RuntimeError for a password, and pathlib for folders nested too deep.
+    except (OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise CourseError(f"Cannot read the edition {source}: {error}") from None
 
 
@@ -94,6 +96,8 @@ def _is_wanted(name: str) -> bool:
     plain = all(
         part and not part.startswith((".", "__pycache__")) and ":" not in part for part in parts
     )
+    if len(parts) > MOST_FOLDERS:
+        raise CourseError(f"An edition's folders may be nested {MOST_FOLDERS} deep at most")
     return name == SETTINGS or first in _FOLDERS and bool(rest) and plain
 
 
@@ -104,6 +108,8 @@ def _check_size(size: int) -> None:
 
 def build(own: dict[str, bytes]) -> Edition:
     title, lessons = _settings(own[SETTINGS])
+    for name, content in own.items():
+        private.refuse(name, content)
     course = whole_course().files
     files, order = {name: data for name, data in own.items() if name != SETTINGS}, []
     for lesson in lessons:
@@ -127,7 +133,7 @@ def build(own: dict[str, bytes]) -> Edition:
 
 def _settings(content: bytes) -> tuple[str, list[str]]:
     try:
-        settings = tomllib.loads(textfile.decode(content, SETTINGS).replace("\xa0", " "))
+        settings = tomllib.loads(decode(content, SETTINGS).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         hint = ". Use straight quotes" if "“".encode() in content else ""
         raise CourseError(f"{SETTINGS} is not valid TOML: {error}{hint}") from None
@@ -142,16 +148,13 @@ def _settings(content: bytes) -> tuple[str, list[str]]:
 
 
 def _notebook(name: str, content: bytes) -> Any:
-    try:
+    with contextlib.suppress(ValueError, KeyError, TypeError, RecursionError):
         book = json.loads(content)
-        code = ["".join(cell["source"]) for cell in book["cells"] if cell["cell_type"] == "code"]
-    except (ValueError, KeyError, TypeError):
-        raise CourseError(f"{name} is damaged: it cannot be read as a notebook") from None
-    if any(map(_SOLUTION.search, code)):
-        raise CourseError(
-            f"{name} is a solution. Give students the copy that `course release` makes"
-        )
-    return book
+        if all(
+            cell["cell_type"] and isinstance("".join(cell["source"]), str) for cell in book["cells"]
+        ):
+            return book
+    raise CourseError(f"{name} is damaged: it cannot be read as a notebook")
 
 
 def _title(book: Any, name: str) -> str:

@@ -13,8 +13,8 @@ import nbformat
 from sphinx.cmd.build import build_main
 
 from course._core import bundled, chromium
-from course.publish import blocks, book, recording, slides
-from course.publish.pages import ASSETS, copy_assets, unpack_library
+from course.teaching.publish import blocks, book, recording, slides
+from course.teaching.publish.pages import ASSETS, copy_assets, unpack_library
 from docs.site import notebooks, pages
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -8,7 +8,7 @@ import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
 from nbformat import NotebookNode, v4
 
-from course.publish import recording
+from course.teaching.publish import recording
 
 HOMEWORK = (
     "This page shows the questions. For your own numbers, checks and hints, download the course, "

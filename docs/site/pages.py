@@ -5,7 +5,7 @@ import inspect
 from pathlib import Path
 
 from course._core import bundled
-from course.publish import blocks, plan
+from course.teaching.publish import blocks, plan
 
 ROOT = Path(__file__).resolve().parents[2]
 # For each page of the reference: its title, where its names are imported from, and its modules.

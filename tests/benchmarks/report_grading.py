@@ -19,10 +19,9 @@ import nbformat
 import psutil
 from nbformat.v4 import new_code_cell, new_notebook
 
-from course.homework import notebook
-from course.homework.author.handout import student_copy
-from course.homework.author.solution import bundled_solution
-from course.homework.grading.pool import cores
+from course.homework.assignment import notebook
+from course.homework.assignment.model import bundled_assignment
+from course.teaching.grading.pool import cores
 
 SETUP = "import numpy as np\nimport scipy.linalg"
 NUMBERS = "p, q = 0.125, 0.5\nP = np.array([[1 - p, p], [q, 1 - q]])"
@@ -93,10 +92,16 @@ def ours(folder, size):
     return [(tool("python", *words, "--out", folder / "out"), Path(__file__).parents[2])], scores
 
 
+def with_landlock(folder, size):
+    """With no bubblewrap on the PATH."""
+    ((command, where),), scores = ours(folder, size)
+    return [(["env", "PATH=", *command], where)], scores
+
+
 def homework_15(folder, size):
     """Solved copies of the homework with the most simulation. The peers have no such edition."""
-    solution = bundled_solution("15_discrete_event_simulation")
-    solved = notebook.dumps(student_copy(solution, solved=True))
+    solution = bundled_assignment("15_discrete_event_simulation")
+    solved = notebook.dumps(solution.handout(solved=True))
     (folder / "in").mkdir()
     for student in range(size):
         copy = solved.replace('\\"your-id\\"', f'\\"s{student}\\"')
@@ -190,7 +195,7 @@ def measure(prepare, size):
         running = [subprocess.Popen(command, cwd=where, **quiet) for command, where in jobs]
         while [job for job in running if job.poll() is None]:
             peak = max(peak, megabytes())
-            time.sleep(0.1 if prepare in (ours, homework_15) else 1)
+            time.sleep(0.1 if prepare in (ours, with_landlock, homework_15) else 1)
         clock, after = time.monotonic() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
         right = {f"s{s}": sum(is_right(s, q) for q in range(len(QUESTIONS))) for s in range(size)}
         if prepare is homework_15:  # Its scores are the points lost.
@@ -209,6 +214,7 @@ def main(size=300, otter_size=None):
         ("course grade", ours, count)
         for count in dict.fromkeys([30, 300, size, otter_size or size])
     ]
+    runs += [("course grade, Landlock", with_landlock, count) for count in (30, 300)]
     runs += [("course grade, homework 15", homework_15, 300), ("nbgrader", nbgrader, size)]
     mine = {}
     for name, prepare, count in [*runs, ("Otter", otter, otter_size or size)]:

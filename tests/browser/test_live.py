@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from course import flip_flop
 from course._core import bundled
-from course.publish import recording, slides
+from course.teaching.publish import recording, slides
 from tests.browser import lab
 
 LESSON = bundled.folder("notebooks") / "01_flip_flop.ipynb"

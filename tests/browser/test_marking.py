@@ -1,17 +1,15 @@
 """Marking by hand in a browser, and the pages on a phone."""
 
 import http.client
-import subprocess
-import sys
-from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser import lab
-from tests.homework.grading.classroom import by_student
-from tests.homework.grading.test_pages import make_room
+from tests.homework.example import edited
+from tests.teaching.grading.classroom import OWN_WORDS, Classroom, by_student, marking
+from tests.teaching.grading.test_pages import make_room
 
 
 @pytest.fixture(scope="module")
@@ -23,17 +21,6 @@ def room(tmp_path_factory):
 def browser():
     with lab.chromium() as browser:
         yield browser
-
-
-@contextmanager
-def marking(room):
-    """It ends as in a crash."""
-    command = [sys.executable, "-m", "course", "mark", room.out, "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            yield server.stdout.readline().split()[-1]
-        finally:
-            server.kill()
 
 
 def test_marks_from_the_keyboard_survive_a_reload_and_a_crash(room, browser):
@@ -69,6 +56,39 @@ def test_marks_from_the_keyboard_survive_a_reload_and_a_crash(room, browser):
     assert [row["markov"] for row in rows.values()] == ["1.5", "1.5", "2", "0"]
     assert "Typed with no server" in room.feedback("slip")
     assert "=Say why.<br>" in (room.out / "feedback/plot-link.html").read_text(encoding="utf-8")
+
+
+def test_two_tabs_lose_nothing_and_letters_keep_their_comments(tmp_path, browser):
+    room = Classroom(tmp_path)
+    for student in "abcd":
+        room.hand_in(f"{student}.ipynb", room.solved(student))
+    room.grade()
+    one, two = lab.new_page(browser), lab.new_page(browser)
+    with marking(room) as url:
+        for page in (one, two):
+            page.goto(f"{url}marking/link-markov.html")
+            expect(page.locator("#state")).to_have_text("Saved")
+        for points, comment in [("0", "Wrong.\n"), ("2", "Right.\nb\n")]:
+            one.keyboard.type(points)
+            one.keyboard.press("Tab")
+            one.keyboard.type(comment)
+        expect(one.locator("#progress")).to_have_text("3 of 4 marked")
+        two.get_by_label("Points").nth(0).fill("0.5")
+        expect(two.get_by_label("Comment").nth(0)).to_have_value("Wrong.")
+        expect(one.get_by_label("Points").nth(0)).to_have_value("0.5")
+
+        room.hand_in("b.ipynb", edited(room.solved("b"), OWN_WORDS, "Second thoughts."))
+        room.grade()
+        expect(two.locator("#progress")).to_have_text("2 of 3 marked. Reload to see 1 more")
+        one.reload()
+        expect(one.locator("#progress")).to_have_text("2 of 4 marked")
+        one.keyboard.type("a")
+        two.get_by_label("Points").nth(3).fill("1")
+        for page in (one, two):
+            expect(page.locator("#state")).to_have_text("Saved")
+        one.goto(url)
+        expect(one.locator("body")).to_contain_text("4 of 4")
+    assert [row["markov"] for row in room.grade()] == ["0.5", "0.5", "2", "1"]
 
 
 def test_the_server_answers_only_its_own_address(room):

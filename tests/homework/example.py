@@ -1,13 +1,14 @@
 """The assignment in docs/questions.md as a notebook, and ways to fill in and alter a copy."""
 
+import itertools
+import json
 import re
 from dataclasses import replace
 from pathlib import Path
 
-from course.homework import notebook
-from course.homework.notebook import Cell
-from course.homework.running import cells
-from course.homework.student.draws import PLACEHOLDER
+from course.homework.assignment import cells, notebook
+from course.homework.assignment.draws import PLACEHOLDER
+from course.homework.assignment.notebook import Cell
 
 ROOT = Path(__file__).parents[2]
 
@@ -41,6 +42,15 @@ def run_as_student(some):
         if cell.kind == "code":
             cells.run(cell.source, namespace)
     return namespace
+
+
+def with_outputs(some, printed):
+    """The notebook's JSON, in which each cell that starts with a key has printed its value."""
+    document = json.loads(notebook.dumps(some))
+    for cell, (start, text) in itertools.product(document["cells"], printed.items()):
+        if "".join(cell["source"]).startswith(start):
+            cell["outputs"] = [{"output_type": "stream", "name": "stdout", "text": text}]
+    return json.dumps(document)
 
 
 def code(source):

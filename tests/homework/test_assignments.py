@@ -7,16 +7,15 @@ from urllib.parse import unquote
 import nbformat
 import pytest
 
-from course.homework import notebook
-from course.homework.author import teaching
-from course.homework.author.handout import student_copy
-from course.homework.author.solution import Solution
-from course.homework.grading.identify import Catalog
-from course.homework.grading.prose import written_answers
+from course.homework.assignment import notebook
+from course.homework.assignment.align import align
+from course.homework.assignment.model import Assignment
 from course.homework.questions import probe
 from course.homework.questions.forms import label, members
+from course.homework.questions.solving import blank_run, solve, steps
 from course.homework.questions.values import plain
-from course.homework.student.context import RunContext
+from course.homework.questions.worked import worked
+from course.teaching.release import leaks
 from tests.homework.example import ROOT, run_as_student, signed
 
 STUDENTS = ["ab123", "20260042", "zoë.k"]
@@ -28,7 +27,7 @@ pytestmark = pytest.mark.parametrize(
 
 @functools.cache
 def key(path, student):
-    run = Solution(path).run(student)
+    run = solve(Assignment(path), student)
     return run, run.questions("grade")
 
 
@@ -40,15 +39,15 @@ def shares(questions, namespace):
 
 
 def test_the_exercise_is_up_to_date(path):
-    solution = Solution(path)
+    solution = Assignment(path)
     exercise = (ROOT / "exercises" / path.name).read_text(encoding="utf-8")
     assert solution.name == path.stem
-    assert exercise == notebook.dumps(student_copy(solution)), "run `course release` again"
+    assert exercise == notebook.dumps(solution.handout()), "run `course release` again"
     nbformat.validate(nbformat.reads(exercise, as_version=4))
 
 
 def test_it_has_six_to_twelve_numbered_questions(path):
-    prose = "\n".join(cell.source for cell in Solution(path).cells if cell.kind == "markdown")
+    prose = "\n".join(cell.source for cell in Assignment(path).cells if cell.kind == "markdown")
     headings = [line for line in prose.split("\n") if line[:3] == "## " and line[3].isdigit()]
     assert 6 <= len(headings) <= 12
 
@@ -60,8 +59,8 @@ def test_the_solution_scores_full_marks(path):
 
 
 def test_the_self_check_accepts_a_solved_copy(path, capsys):
-    solution = Solution(path)
-    run_as_student(signed(student_copy(solution, solved=True), STUDENTS[0]))
+    solution = Assignment(path)
+    run_as_student(signed(solution.handout(solved=True), STUDENTS[0]))
     verdicts = [
         line for line in capsys.readouterr().out.split("\n") if line.startswith(tuple("✓✗○"))
     ]
@@ -71,14 +70,17 @@ def test_the_self_check_accepts_a_solved_copy(path, capsys):
 
 def test_an_untouched_exercise_scores_zero(path):
     run, questions = key(path, STUDENTS[0])
-    copy = student_copy(run.solution)
-    untouched, _ = run.solution.execute(copy, RunContext(student=STUDENTS[0]), stop=False)
-    assert shares(questions, untouched) == dict.fromkeys(questions, 0)
+    list(steps(untouched := blank_run(run.assignment, STUDENTS[0]), run.assignment.handout()))
+    assert shares(questions, untouched.namespace) == dict.fromkeys(questions, 0)
 
 
 def test_an_untouched_exercise_leaves_nothing_to_mark_by_hand(path):
-    answers, elsewhere = written_answers(Catalog([]).identify(student_copy(Solution(path))))
-    assert (set(answers.values()) - {""}, elsewhere) == (set(), "")
+    aligned = align(assignment := Assignment(path), assignment.handout())
+    assert (set(aligned.answers.values()) - {""}, aligned.elsewhere) == (set(), "")
+
+
+def test_release_finds_no_leak_in_it(path):
+    leaks.refuse(Assignment(path))
 
 
 def test_a_plausible_wrong_answer_to_every_question_loses_marks(path):
@@ -105,8 +107,8 @@ def test_a_classmates_answers_lose_marks(path):
 
 
 def test_every_question_has_three_hints_that_begin_with_a_section_of_a_lesson(path):
-    solution = Solution(path)
-    hints = teaching.hints(solution)
+    solution = Assignment(path)
+    hints = {name: spec.hints for name, spec in solution.questions.items()}
     assert {name: len(stages) for name, stages in hints.items()} == dict.fromkeys(
         solution.points, 3
     )
@@ -122,6 +124,6 @@ def test_every_question_has_three_hints_that_begin_with_a_section_of_a_lesson(pa
 def test_every_question_has_a_worked_solution_with_all_its_numbers(path):
     for student in STUDENTS:
         run, _ = key(path, student)
-        for name in run.solution.points:
-            worked = teaching.worked(run, name)
-            assert len(worked.split()) >= 50 and "{{ " not in worked, (name, worked)
+        for name in run.assignment.points:
+            text = worked(run, name)
+            assert len(text.split()) >= 50 and "{{ " not in text, (name, text)

@@ -4,11 +4,10 @@ import pytest
 
 from course import cli
 from course._core import bundled
-from course.homework import notebook
-from course.homework.author.handout import student_copy
-from course.homework.author.solution import Solution
-from course.homework.student import hand_in, key
-from course.homework.student.draws import Draws
+from course.homework.assignment import notebook
+from course.homework.assignment.draws import Draws
+from course.homework.assignment.model import Assignment
+from course.homework.checking import hand_in, key
 from tests.homework.example import code, edited, run_as_student, save, signed, text
 
 SHOP = [
@@ -37,7 +36,7 @@ def copy(tmp_path, monkeypatch):
     monkeypatch.delenv("JPY_SESSION_NAME", raising=False)
     monkeypatch.chdir(tmp_path)
     key.key_for.cache_clear()
-    return signed(student_copy(Solution(save(tmp_path / "solutions/shop.ipynb", SHOP))), "Ab 1")
+    return signed(Assignment(save(tmp_path / "solutions/shop.ipynb", SHOP)).handout(), "Ab 1")
 
 
 def said(capsys, cells, last):
@@ -112,6 +111,26 @@ def test_handing_in_lists_what_is_missing_and_copies_the_saved_file(copy, capsys
     assert (tmp_path / "hand_in/shop_ab1.ipynb").read_bytes() == saved.read_bytes()
 
 
+def test_handing_in_embeds_linked_pictures_and_names_those_that_are_missing(copy, capsys, tmp_path):
+    worked = edited(copy, "Write your answer here.", "![my proof](my%20proof.png) ![](gone.jpg)")
+    save(tmp_path / "shop.ipynb", worked)
+    (tmp_path / "my proof.png").write_bytes(b"picture")
+    assert "`gone.jpg` is not included" in said(capsys, worked, "hw.hand_in()")
+    cells = notebook.parse((tmp_path / "hand_in/shop_ab1.ipynb").read_bytes())
+    assert [p.base64 for cell in cells for p in notebook.attached(cell).values()] == [
+        "cGljdHVyZQ=="
+    ]
+
+
+@pytest.mark.parametrize(
+    "cell, is_lacking", [("%run mine.py", True), ("%matplotlib inline", False)]
+)
+def test_the_check_says_what_the_grader_will_not_have(copy, capsys, monkeypatch, cell, is_lacking):
+    monkeypatch.setattr("course.homework.checking.screen.history", lambda: [cell])
+    checked = said(capsys, answered(copy, load="rate / 50"), 'hw.check("load")')
+    assert checked.startswith("✓") and ("will not be graded" in checked) == is_lacking
+
+
 def test_no_file_is_made_from_a_notebook_that_is_behind_or_unsigned(copy, capsys, tmp_path):
     save(tmp_path / "shop.ipynb", copy)
     receipt = hand_in.hand_in(Draws("shop", "ab1"), None, {}, {"cell-4": "load = 0.5"})
@@ -123,8 +142,8 @@ def test_no_file_is_made_from_a_notebook_that_is_behind_or_unsigned(copy, capsys
 
 def test_an_exam_lists_what_is_unanswered_and_not_what_is_wrong(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    solution = Solution(save(tmp_path / "private/shop.ipynb", SHOP))
-    exam = answered(signed(student_copy(solution, self_check=False), "ab1"), load=7)
+    solution = Assignment(save(tmp_path / "private/shop.ipynb", SHOP))
+    exam = answered(signed(solution.handout(self_check=False), "ab1"), load=7)
     save(tmp_path / "shop.ipynb", exam)
     receipt = said(capsys, exam, "hw.hand_in()")
     assert "yet:** `idle`, `length`, `verdict`, `why`." in receipt and "`load`" not in receipt

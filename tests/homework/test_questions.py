@@ -12,13 +12,13 @@ from hypothesis import strategies as st
 
 from course._core.errors import CourseError
 from course.homework import Homework
+from course.homework.assignment import cells
+from course.homework.checking import digests
 from course.homework.questions import probe
+from course.homework.questions.context import RunContext
 from course.homework.questions.samples import Fit
 from course.homework.questions.targets import Target
 from course.homework.questions.values import as_draws, is_plain, pack, plain, unpack
-from course.homework.running import cells
-from course.homework.student import digests
-from course.homework.student.context import RunContext
 
 P = np.array([[0.5, 0.3, 0.2], [0.1, 0.9, 0.0], [0.25, 0.15, 0.6]])
 
@@ -30,7 +30,7 @@ def question(kind, right, *arguments, **options):
 
 
 def sealed(asked):
-    box = digests.Digests()
+    box = digests.Digests({}, {})
     box.add(0, {"x": asked})
     return digests.read(box.text(), 0)[0]["x"]
 

@@ -2,6 +2,7 @@
 
 import functools
 import http.server
+import json
 import shutil
 import threading
 import zipfile
@@ -123,3 +124,19 @@ def test_a_solution_is_not_handed_out(own, capsys):
     shutil.copy(bundled.folder("solutions") / "08_mmc.ipynb", own / "notebooks")
     assert cli.main(["edition", str(own)]) == 1
     assert "08_mmc.ipynb is a solution" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("damage", ["locked", "deep", "no source"])
+def test_a_damaged_edition_gets_a_message(own, capsys, damage):
+    packed = own.with_name("301.zip")
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("edition.toml", 'lessons = [8, "ours"]')
+        cell = {"cell_type": "markdown"} | ({} if damage == "no source" else {"source": "# Ours"})
+        archive.writestr("notebooks/ours.ipynb", json.dumps({"cells": [cell], "nbformat": 4}))
+        if damage == "deep":
+            archive.writestr("notebooks/" + "a/" * 1500 + "b.csv", "1")
+        archive.infolist()[0].flag_bits |= damage == "locked"
+    assert lab(own.with_name("work"), "--edition", packed) == 1
+    assert {"locked": "password", "deep": "folders", "no source": "ours.ipynb"}[damage] in (
+        capsys.readouterr().err
+    )

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import ipywidgets as widgets
 
-from course.publish import recording
+from course.teaching.publish import recording
 
 
 def explorers_of(path):

@@ -3,7 +3,9 @@
 Without arguments, every lesson and solution. The exercise of each solution is made again too.
 """
 
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import nbformat
@@ -46,7 +48,12 @@ def main(names: list[str]) -> int:
     if solutions := [str(path) for path in paths if path.parent == ROOT / "solutions"]:
         from course import cli
 
-        return cli.main(["release", *solutions, "--out", str(ROOT / "exercises")])
+        # Release would not write over the exercises, since it has no record of having made them.
+        with tempfile.TemporaryDirectory() as out:
+            if failed := cli.main(["release", *solutions, "--out", out]):
+                return failed
+            hidden = shutil.ignore_patterns(".*")
+            shutil.copytree(out, ROOT / "exercises", ignore=hidden, dirs_exist_ok=True)
     return 0
 
 

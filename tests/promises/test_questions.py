@@ -5,7 +5,8 @@
 
 from pathlib import Path
 
-from course.homework.author.solution import Solution
+from course.homework.assignment.model import Assignment
+from course.homework.questions.solving import solve
 
 ROOT = Path(__file__).parents[2]
 RECORD = Path(__file__).with_name("questions.txt")
@@ -14,10 +15,10 @@ RECORD = Path(__file__).with_name("questions.txt")
 def present():
     """One student's numbers stand for everyone's: a change of range or of method moves them."""
     for path in [*ROOT.glob("solutions/*.ipynb"), *ROOT.glob("solutions/revision_*/*.ipynb")]:
-        solution = Solution(path)
+        solution = Assignment(path)
         title = solution.name + f" revision {solution.revision}" * (solution.revision > 1)
         yield from (f"{title} asks {name}" for name in solution.points)
-        for name, value in solution.run("ab123").context.given.items():
+        for name, value in solve(solution, "ab123").context.given.items():
             yield f"{title} gives ab123 {name} {value}".strip()
 
 

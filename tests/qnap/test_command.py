@@ -7,7 +7,7 @@ import pytest
 from nbclient import NotebookClient
 
 from course import cli, qnap
-from course.homework.running import cells
+from course.homework.assignment import cells
 from course.qnap.program import EXAMPLES
 
 SHORT = qnap.example("mm1").replace("TMAX = 1000", "TMAX = 15")

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-_HARMLESS = ("course.homework", "course._core.errors")
+_HARMLESS = ("course.homework", "course.teaching", "course._core.errors")
 _ATTRIBUTE = ("LOAD_ATTR", "LOAD_METHOD", "IMPORT_FROM")
 
 

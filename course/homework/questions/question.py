@@ -109,7 +109,3 @@ def _usable(value: Plain) -> bool:
     except CourseError:
         return False
     return True
-
-
-def count_points(points: float) -> str:
-    return f"{points:g} point{'s' * (points != 1)}"

@@ -1,0 +1,114 @@
+"""The marks in the text of a homework notebook. No other module spells them."""
+
+import ast
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+from urllib.parse import unquote
+
+from course._core.errors import CourseError
+from course.homework.assignment.draws import normal_id
+
+KINDS = ("value", "law", "choice", "function", "sampler")
+PICTURES = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".gif": "gif", ".svg": "svg+xml"}
+
+HEADING = re.compile(r"\s*##? (?:(\d+)\.)?")
+ANSWER = re.compile(
+    r"\*\*Answer\s*\(\s*([\w-]+)\s*,\s*(\d+(?:\.\d+)?)\s*points?\s*\)[.:]?\*\*[.:]?"
+)
+DAMAGED_ANSWER = re.compile(r"\W*Answer\s*\(\s*([\w-]+)\s*,[^)]*\)[.:*_]*")
+"""The label as a student may have left it."""
+WORKED = re.compile(r"^[ \t>]*(?:\*\*|__)Solution[.:]?(?:\*\*|__)", re.MULTILINE | re.IGNORECASE)
+HINTS = re.compile(r"^\*\*Hints? \(([\w, -]+)\)[.:]?\*\*", re.MULTILINE)
+HIDDEN = re.compile(f"{WORKED.pattern}|{HINTS.pattern}", WORKED.flags)
+"""Students do not get the rest of a cell from here on."""
+SOLUTION = re.compile(r"#\s*(?:(?i:(begin|end)\s+solution\b)|SOLUTION\b|(?i:solution\s*$))")
+FIELD = re.compile(r"\{\{ (.+?)(?::([,_]?\.\d+[efg%]|[,_]))? \}\}")
+PROMPT = "Write your answer here."
+
+CHECK, UNCHECKED = 'hw.check("{}")  # {}', "# {}: {}"
+"""What stands for a question in the student's copy, with the self-check and without."""
+CHECKED = re.compile(r"""(?m)^(?:hw\.check\(["']|# (?=\w+: [\d.]+ points?$))(\w+)""")
+SETUP = re.compile(r"\bHomework\(|\bhw\.(given|pick|rng)\(")
+BANNER = "Homework {}, with the numbers for {}."
+SHOWN_BANNER = re.compile(r"(?m)^Homework .*, with the numbers for (.*)\.$")
+
+_CALL = re.compile(r"""(?m)^[^#\n]*\bHomework\(\s*(?:name\s*=\s*)?["']([^"'\n]+)["']([^)]*)""")
+
+
+class Opening(NamedTuple):
+    """A call of `Homework`, as far as it can be read from a cell that may not even parse."""
+
+    name: str
+    student: str | None
+    """None if it is not written out."""
+    edition: str
+    revision: int
+    has_secret: bool
+
+
+def openings(source: str) -> Iterator[Opening]:
+    """
+    >>> list(openings('hw = Homework("link", student=" AB 1", revision=2)'))
+    [Opening(name='link', student='ab1', edition='', revision=2, has_secret=False)]
+    """
+    for name, rest in _CALL.findall(source):
+        typed = re.match(r"""\s*,\s*(?:student\s*=\s*)?(".*?"|'.*?'|\d+)\s*(,|$)""", rest)
+        edition = re.search(r"""edition\s*=\s*["'](\w+)""", rest)
+        revision = re.search(r"revision\s*=\s*(\d{1,6})", rest)
+        yield Opening(
+            name,
+            normal_id(typed[1].strip("\"'")) if typed else None,
+            edition[1] if edition else "",
+            int(revision[1]) if revision else 1,
+            bool(re.search(r"\bsecret\s*=", rest)),
+        )
+
+
+def picture_files(text: str) -> Iterator[str]:
+    """
+    >>> list(picture_files('![a](my%20net.png "b") <img src="c.svg"> ![](attachment:d.png)'))
+    ['my net.png', 'c.svg']
+    """
+    prose = re.sub(r"(?s)(`+).*?\1", "", text)
+    for found in re.finditer(
+        r"""!\[[^]]*]\((?:<([^>]+)|([^)\s]+))|<img[^>]*src=["']([^"']+)""", prose
+    ):
+        if not re.match(r"\w\w+:", target := found[1] or found[2] or found[3]):
+            yield unquote(target)
+
+
+def homework_calls(tree: ast.AST) -> Iterator[ast.Call]:
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call):
+            called = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
+            if called == "Homework":
+                yield node
+
+
+def marking_calls(tree: ast.AST) -> list[ast.Call]:
+    calls = [
+        node
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call)
+        and isinstance(node.func, ast.Attribute)
+        and node.func.attr in KINDS
+        and getattr(node.func.value, "id", None) == "hw"
+    ]
+    return sorted(calls, key=lambda call: call.lineno)
+
+
+def literal(call: ast.Call, keyword: str, default: Any, position: int | None = None) -> Any:
+    """An argument that must be readable without running anything."""
+    nodes = [given.value for given in call.keywords if given.arg == keyword]
+    nodes += call.args[position : position + 1] if position is not None else []
+    try:
+        return ast.literal_eval(nodes[0]) if nodes else default
+    except (ValueError, TypeError):
+        raise CourseError(
+            f"`{keyword}` in `{ast.unparse(call.func)}(...)` must be written out, not computed"
+        ) from None
+
+
+def count_points(points: float) -> str:
+    return f"{points:g} point{'s' * (points != 1)}"

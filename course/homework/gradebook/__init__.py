@@ -1,1 +1,0 @@
-"""From the automatic marks to final ones: who is who, marks by hand and adjustments."""

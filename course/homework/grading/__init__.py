@@ -1,1 +1,0 @@
-"""From a file to its automatic marks: collect, identify, execute, judge."""

@@ -1,1 +1,0 @@
-"""The HTML pages for students, markers and the instructor."""

@@ -1,1 +1,0 @@
-"""Running a notebook safely: in a kernel of its own, in a sandbox, under limits."""

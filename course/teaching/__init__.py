@@ -1,0 +1,1 @@
+"""What an instructor runs. Nothing that a student loads imports it."""

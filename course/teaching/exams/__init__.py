@@ -1,0 +1,1 @@
+"""Exams: assembling one from several assignments, and printing it."""

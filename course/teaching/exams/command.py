@@ -1,0 +1,93 @@
+"""The commands `course exam` and `course paper`."""
+
+import argparse
+import re
+import secrets
+from pathlib import Path
+from typing import Any
+
+from course._core import chromium
+from course._core.errors import CourseError
+from course.homework.assignment import markup, notebook
+from course.homework.assignment.model import NAME, Assignment
+from course.homework.questions.solving import solve
+from course.teaching import arguments, outputs
+from course.teaching.exams.assemble import assemble
+
+_TRIED_IDS = ("s1", "s2", "s3")
+
+
+def register(subparsers: Any) -> None:
+    exam = subparsers.add_parser(
+        "exam",
+        help="assemble an assignment from questions of several",
+        description="Write the solution NAME.ipynb to DIR, with the chosen questions and those "
+        "that they depend on. Then use `course release` or `course paper` on it.",
+    )
+    exam.add_argument("name", metavar="NAME", help="such as midterm")
+    exam.add_argument(
+        "questions",
+        metavar="HOMEWORK:N,N",
+        nargs="+",
+        help="a homework's name or number, or a solution's path, with its questions: 8:1,4",
+    )
+    exam.add_argument("--out", metavar="DIR", type=Path, required=True)
+    exam.set_defaults(run=_exam)
+
+    paper = subparsers.add_parser(
+        "paper",
+        help="print an assignment for a class, with a key",
+        description="Write a paper with its own numbers for each student, and the marker's key.",
+    )
+    paper.add_argument("solution", metavar="SOLUTION", help="its path, or a homework's name")
+    paper.add_argument("--roster", metavar="CSV", type=Path, required=True)
+    paper.add_argument("--id-column", metavar="HEADING", help="the roster's column of IDs")
+    paper.add_argument("--out", metavar="DIR", type=Path, required=True)
+    paper.set_defaults(run=_paper)
+
+
+def _exam(args: argparse.Namespace) -> int:
+    arguments.draw_no_windows()
+    if not NAME.fullmatch(args.name):
+        raise CourseError("An assignment's name is up to 80 letters, digits, spaces, . - or _")
+    wanted: dict[Path, list[int]] = {}
+    for word in args.questions:
+        name, numbers = re.split(r":(?=\d[\d,]*$)|$", word, maxsplit=1)
+        wanted.setdefault(arguments.solution(name), []).extend(
+            map(int, re.findall(r"\d+", numbers))
+        )
+    chosen = [(Assignment(path), numbers) for path, numbers in wanted.items()]
+    exam = assemble(args.name, secrets.token_hex(12), chosen)
+    name = f"{args.name}.ipynb"
+    with outputs.replacing(args.out, "") as draft:
+        for source, _ in chosen:
+            prose = "\n\n".join(cell.source for cell in source.cells if cell.kind == "markdown")
+            for file in filter(source.has_file, [*source.files, *markup.picture_files(prose)]):
+                content = (source.path.parent / file).read_bytes()
+                if (draft / file).exists() and (draft / file).read_bytes() != content:
+                    raise CourseError(f"Two homeworks have different files {file}: rename one")
+                (draft / file).parent.mkdir(parents=True, exist_ok=True)
+                (draft / file).write_bytes(content)
+        (draft / name).write_text(notebook.dumps(exam.cells), encoding="utf-8")
+        made = Assignment(draft / name)
+        for student in _TRIED_IDS:
+            solve(made, student).questions("grade")
+    points = markup.count_points(sum(made.points.values()))
+    print(*exam.notes, f"Wrote {args.out / name}: {points}. Read it before you use it.", sep="\n")
+    return 0
+
+
+def _paper(args: argparse.Namespace) -> int:
+    from course.teaching.exams import paper
+    from course.teaching.gradebook.roster import Roster
+    from course.teaching.release import leaks
+
+    arguments.draw_no_windows()
+    people = {one.id: one.name for one in Roster(args.roster, column=args.id_column or "").people}
+    leaks.refuse(assignment := Assignment(arguments.solution(args.solution)))
+    with outputs.replacing(args.out, "paper") as draft:
+        reports = [
+            chromium.report(page, args.out) for page in paper.write(assignment, people, draft)
+        ]
+    print(*reports, sep="\n")
+    return 0

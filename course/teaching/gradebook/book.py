@@ -1,0 +1,169 @@
+"""What an output folder stores: every file that was graded into it, and the rules for them.
+
+The records are not stored. `standing.py` works them out from this, the marking sheets and
+adjustments.csv whenever a view needs them, so none is ever out of date.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from course._core.errors import CourseError
+from course.homework.assignment import notebook
+from course.homework.assignment.model import Assignment
+from course.teaching import outputs
+from course.teaching.gradebook.record import KeptFile
+from course.teaching.gradebook.submission import Submission
+from course.teaching.grading.grader import File
+from course.teaching.grading.result import Result
+
+FOLDER = "gradebook"
+FORMAT = 1
+
+
+@dataclass
+class Rules:
+    """The flags of `course grade` that decide marks. One that is left out keeps its value."""
+
+    id_column: str = ""
+    column: list[str] = field(default_factory=list)
+    assignment: list[str] = field(default_factory=list)
+    deadline: str = ""
+    late_penalty: float = 0
+    follow_through: float = 0
+    timeout: float = 30
+    memory: int = 2000
+
+
+class Gradebook:
+    def __init__(self, out: Path) -> None:
+        self.out, self.folder = out, out / FOLDER
+        stored = self._stored()
+        self.rules = Rules(**stored.get("rules", {}))
+        self.roster: str = stored.get("roster", "")
+        """The path of the copy, from `folder`. The solutions' are by name and revision."""
+        self.solutions: dict[str, str] = stored.get("solutions", {})
+        self.assignments: list[str] = stored.get("assignments", [])
+        """Those that the last run reported on."""
+        self.is_decided: bool = stored.get("is_decided", False)
+        """Whether they are known to have been set, so that any other is there by mistake."""
+        self.runs: int = stored.get("runs", 0)
+        self.graded_at: str = stored.get("graded_at", "")
+        self.is_complete: bool = stored.get("is_complete", True)
+        """False from the start of a run to its end, so that one that was killed leaves a trace."""
+        self.files = [
+            KeptFile(
+                **one | {"place": tuple(one["place"]), "result": Result.from_fields(one["result"])}
+            )
+            for one in stored.get("files", [])
+        ]
+
+    def _stored(self) -> dict:
+        path = self.folder / "index.json"
+        if not path.exists() and not outputs.has_written(self.out, "grade"):
+            return {}
+        try:
+            stored = json.loads(path.read_bytes())
+        except (FileNotFoundError, ValueError):
+            raise CourseError(
+                f"{path} is missing or damaged. Put it back, or grade all the files into a new "
+                "folder, with copies of marking/ and adjustments.csv"
+            ) from None
+        if stored["format"] > FORMAT:
+            raise CourseError(f"{self.out} was made by a newer release: upgrade chains-and-queues")
+        return stored
+
+    def save(self) -> None:
+        def fields(one: object) -> dict[str, object]:
+            return {k: v for k, v in vars(one).items() if k not in ("out", "folder", "sender")}
+
+        text = json.dumps({"format": FORMAT, **fields(self)}, default=fields)
+        outputs.write(self.folder / "index.json", text.encode())
+
+    def keep_roster(self, path: Path) -> None:
+        content = path.read_bytes()
+        self.roster = f"rosters/{_name_of(content)}/{path.name}"
+        outputs.write(self.folder / self.roster, content)
+
+    def keep_solution(self, assignment: Assignment) -> None:
+        home = f"solutions/{assignment.fingerprint:032x}"
+        pictures = filter(assignment.has_file, assignment.pictures)
+        for name in [assignment.path.name, *assignment.files, *pictures]:
+            outputs.write(self.folder / home / name, (assignment.path.parent / name).read_bytes())
+        self.solutions[f"{assignment.name} {assignment.revision}"] = (
+            f"{home}/{assignment.path.name}"
+        )
+
+    def admit(self, submissions: Sequence[Submission]) -> list[KeptFile]:
+        """Keep a copy of each, unless it is kept already."""
+        self.runs += 1
+        known, admitted = {(one.place, one.content): one for one in self.files}, []
+        for one in submissions:
+            content = self._keep(one.path) if one.path else ""
+            place = _seen_from(self.out, one.source), one.name
+            if not (file := known.get((place, content))):
+                file = KeptFile(
+                    one.label, place, content, {}, self.runs, Result(problem=one.problem)
+                )
+                self.files.append(file)
+            file.companions |= {name: self._keep(path) for name, path in one.companions}
+            admitted.append(file)
+        return admitted
+
+    def _keep(self, path: Path) -> str:
+        content = notebook.read(path)
+        if not (copy := self.folder / "files" / _name_of(content)).exists():
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            (draft := copy.with_name("draft")).write_bytes(content)
+            shutil.move(draft, copy)
+        return copy.name
+
+    def to_grade(self, file: KeptFile) -> File:
+        copies = self.folder.resolve() / "files"
+        return File(copies / file.content, {k: copies / v for k, v in file.companions.items()})
+
+    def settle(self, admitted: Sequence[KeptFile]) -> None:
+        """Drop each file whose newer version has taken its place, and name the new ones."""
+        present = set(map(id, admitted))
+        self.files = [
+            old
+            for old in self.files
+            if id(old) in present or not any(_replaces(new, old) for new in admitted)
+        ]
+        taken = {file.name.casefold() for file in self.files}
+        for file in (file for file in self.files if not file.name):
+            source, name = file.place
+            longer = f"{(self.out / source).resolve().name}/{name}"
+            names = [
+                name,
+                longer,
+                *(f"{longer} ({n + 2})" for n in range(self.runs + len(admitted))),
+            ]
+            file.name = next(name for name in names if name.casefold() not in taken)
+            taken.add(file.name.casefold())
+
+
+def _replaces(new: KeptFile, old: KeptFile) -> bool:
+    """Only in the same folder or zip, from the same student, and never a mark by no mark."""
+    if new.place[0] != old.place[0]:
+        return False
+    if new.sender and old.sender:
+        is_theirs = new.sender.number == old.sender.number and new.sender.name == old.sender.name
+    else:
+        same_id = old.result.student and old.result.student == new.result.student
+        is_theirs = new.place == old.place and bool(same_id or not old.result.assignment)
+    return is_theirs and old.result.assignment in ("", new.result.assignment)
+
+
+def _seen_from(out: Path, source: Path) -> str:
+    """Relative, so that the two can be moved together. Windows has no path between drives."""
+    out, source = out.resolve(), source.resolve()
+    return Path(os.path.relpath(source, out) if source.drive == out.drive else source).as_posix()
+
+
+def _name_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]

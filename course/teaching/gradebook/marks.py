@@ -1,0 +1,200 @@
+"""Marks by hand: one sheet for each written question, which markers and the grader share.
+
+Every writer takes `lock`. The gradebook has a copy of each mark, so that a spreadsheet which saves
+an old state of the sheet takes none away.
+"""
+
+import contextlib
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PurePosixPath
+
+import filelock
+
+from course._core.errors import CourseError
+from course.data import files
+from course.homework.assignment.align import PICTURE
+from course.homework.assignment.draws import digest
+from course.teaching import outputs
+from course.teaching.gradebook import book
+from course.teaching.gradebook.record import Record
+from course.teaching.gradebook.sheets import as_csv, id_key, unquoted
+from course.teaching.grading.result import Item
+
+FOLDER = "marking"
+FORMAT = 2
+"""It opens each key, since a spreadsheet would not keep it anywhere else."""
+
+COLUMNS = ["student", "points", "comment", "out of", "answer", "written elsewhere", "key"]
+LETTERS = 26
+_GONE = "[No longer among the submissions] "
+_NO_TEXT = "[A plot or code, which `course mark` shows.]"
+
+Line = dict[str, str]
+Answer = tuple[Record, Item]
+
+
+@contextlib.contextmanager
+def lock(out: Path) -> Iterator[None]:
+    (out / book.FOLDER).mkdir(parents=True, exist_ok=True)
+    with filelock.FileLock(out / book.FOLDER / "marks.lock"):
+        yield
+
+
+class Sheet:
+    def __init__(self, out: Path, name: str) -> None:
+        self.path, self._copy = (
+            out / FOLDER / f"{name}.csv",
+            out / book.FOLDER / f"marks/{name}.json",
+        )
+        kept = json.loads(self._copy.read_bytes()) if self._copy.exists() else {}
+        self._saved = self._read()
+        self.lines: dict[str, Line] = {}
+        for line in [*self._saved, *kept.get("marks", [])]:
+            known = self.lines.setdefault(line["key"], dict.fromkeys(COLUMNS, "") | line)
+            if line["points"] and not known["points"]:
+                known.update(points=line["points"], comment=known["comment"] or line["comment"])
+        self.current: list[str] = kept.get("current", list(self.lines))
+        """The keys of the answers that count now."""
+        self.comments: list[str] = kept.get("comments", [])
+        """Those that have a letter, in its order."""
+
+    def _read(self) -> list[Line]:
+        if not self.path.exists():
+            return []
+        text, name = files.read_text(self.path, most_bytes=200_000_000), str(self.path)
+        delimiter = files.delimiter_of(text.partition("\n")[0], name) or ","
+        header, *rows = [row for row in files.rows_of(text, delimiter, name) if row] or [[]]
+        header = [x.strip().lower() if x.strip().lower() in COLUMNS else x for x in header]
+        if not {"points", "key"} <= set(header):
+            raise CourseError(
+                f"{name} needs its first row back, with the columns 'points' and 'key'"
+            )
+        blank = dict.fromkeys(COLUMNS + header, "")
+        lines = [blank | dict(zip(header, (unquoted(x.strip()) for x in row))) for row in rows]
+        points: dict[str, str] = {}
+        for line in lines:
+            if line["points"] and not line["key"]:
+                raise CourseError(f"{name}: the row of {line['student']!r} has lost its key")
+            if line["points"] and points.setdefault(line["key"], line["points"]) != line["points"]:
+                raise CourseError(f"{name}: {line['student']} has two rows with different points")
+            if (version := re.match(r"v(\d{1,6})-", line["key"])) and int(version[1]) > FORMAT:
+                raise CourseError(f"{name} was made by a newer release: upgrade chains-and-queues")
+        return [line for line in lines if line["key"]]
+
+    def save(self) -> None:
+        lines = list(self.lines.values())
+        if lines != self._saved:
+            # Columns that the marker has added stay.
+            header = list(dict.fromkeys([*COLUMNS, *(name for line in lines for name in line)]))
+            outputs.write(self.path, as_csv([header, *(list(map(x.get, header)) for x in lines)]))
+        fields = ("student", "points", "comment", "key")
+        marks = [{name: line[name] for name in fields} for line in lines if line["points"]]
+        kept = {"marks": marks, "current": self.current, "comments": self.comments}
+        outputs.write(self._copy, json.dumps({"format": FORMAT} | kept).encode())
+
+    def set(self, key: str, field: str, value: str) -> None:
+        """Also for an answer that has been replaced meanwhile: it may come back."""
+        line = self.lines.setdefault(key, dict.fromkeys(COLUMNS, "") | {"key": key})
+        line[field] = value.strip()
+        if line["points"]:
+            self.points(line, float(line["out of"].replace(",", ".") or "inf"))
+
+    def give_letter(self, comment: str) -> None:
+        """A comment keeps its letter. Once all are given, that of one no longer in use is taken."""
+        if (comment := comment.strip()) and comment not in self.comments:
+            in_use = "\n".join(line["comment"] for line in self.lines.values())
+            unused = [i for i, old in enumerate(self.comments) if old not in in_use]
+            place = unused[0] if unused and len(self.comments) >= LETTERS else len(self.comments)
+            self.comments[place : place + 1] = [comment]
+
+    def points(self, line: Line, possible: float) -> float:
+        with contextlib.suppress(ValueError):
+            if 0 <= (points := float(line["points"].replace(",", "."))) <= possible:
+                return points
+        raise CourseError(
+            f"{self.path}: {line['student']} has {line['points']!r} points, "
+            f"but that must be a number from 0 to {possible:g}"
+        )
+
+
+def sheet_name(record: Record, item: Item) -> str:
+    return f"{record.assignment}-{item.name}"
+
+
+def apply(records: list[Record], out: Path) -> list[Sheet]:
+    """Put the marks into the records. The sheets are brought up to date, but not yet saved."""
+    questions: dict[str, list[Answer]] = defaultdict(list)
+    members = defaultdict(list)
+    for record in (record for record in records if record.counts):
+        members[id(record.file)].append(record.key)
+        for item in (item for item in record.result.items if item.by_hand):
+            questions[sheet_name(record, item)].append((record, item))
+    owners = {r: min(members[id(r.file)]) for answers in questions.values() for r, _ in answers}
+    return [_merged(Sheet(out, name), answers, owners) for name, answers in questions.items()]
+
+
+def _key(who: str, item: Item) -> str:
+    """A mark belongs to one person's answer. The key survives what a spreadsheet does to an ID."""
+    return f"v{FORMAT}-{digest(who, item.evidence):032x}"[:15]
+
+
+def _merged(sheet: Sheet, answers: list[Answer], owners: Mapping[Record, str]) -> Sheet:
+    taken = {_key(owners[record], item) for record, item in answers}
+    marked = {
+        k: x for k, x in sheet.lines.items() if (x["points"] or x["comment"]) and k not in taken
+    }
+    lines, moved = {}, set()
+    for record, item in answers:
+        line = sheet.lines.get(key := _key(owners[record], item), {})
+        if not line.get("points") and (former := _former_key(record, item, marked)):
+            line = marked[former]
+            moved.add(former)
+        line = dict.fromkeys(COLUMNS, "") | line
+        if item.score is None or item.answer or line["points"]:
+            record.boxes[item.name] = key
+            lines[key] = line | {
+                "student": record.who,
+                "out of": f"{item.possible:g}",
+                "answer": item.answer or _NO_TEXT * (not record.result.elsewhere),
+                "written elsewhere": record.result.elsewhere,
+                "key": key,
+            }
+        if line["points"]:
+            item.score, item.message = sheet.points(line, item.possible), line["comment"]
+    sheet.current = list(lines)
+    for key in (key for key in marked if key not in moved):
+        lines[key] = marked[key] | {"answer": _GONE + marked[key]["answer"].removeprefix(_GONE)}
+    sheet.lines = lines
+    return sheet
+
+
+def _former_key(record: Record, item: Item, marked: Mapping[str, Line]) -> str | None:
+    """Of the same answer before its owner was known, or in a sheet of version 1."""
+    assert record.file
+    typed, sender, file_name = (
+        record.result.student,
+        record.sender,
+        PurePosixPath(record.file.label).name,
+    )
+    names = [
+        record.student,
+        typed,
+        f"{sender.name} {sender.number}" if sender else record.file.label,
+    ]
+    keys = [_key(id_key(who), item) for who in [*names, *re.split(r"[,;+&/]", typed)] if who]
+    text = (item.answer or record.result.elsewhere).split()
+    keys += [f"v1-{digest(who, text):032x}"[:15] for who in (typed, file_name) if who]
+    # Version 1 made some keys from what is no longer kept, but its rows show the answer too.
+    ours = {id_key(who) for who in [*names, record.file.name]}
+    for key, line in marked.items():
+        shown = line["answer"].replace(_NO_TEXT, "") or line["written elsewhere"]
+        is_same = key.startswith("v1-") and _words(shown) == _words(" ".join(text))
+        keys += [key] * (is_same and id_key(line["student"]) in ours)
+    return next((key for key in keys if key in marked), None)
+
+
+def _words(text: str) -> list[str]:
+    return text.replace(PICTURE, "").split()

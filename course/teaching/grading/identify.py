@@ -1,0 +1,156 @@
+"""Which assignment a notebook is, from the text of its cells alone."""
+
+import functools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from course._core import bundled
+from course._core.errors import CourseError
+from course.homework.assignment import markup, notebook
+from course.homework.assignment.align import Alignment, align, template
+from course.homework.assignment.cells import syntax_tree
+from course.homework.assignment.draws import edition_of, normal_id
+from course.homework.assignment.model import Assignment, bundled_assignment
+from course.homework.assignment.notebook import Cell
+
+_BARE_ID = re.compile(
+    r"""(^Homework\(\s*["'][^"']*["']\s*,\s*(?:student\s*=\s*)?)(?!None\b)(\w[\w.@-]*)(?=\s*[,)])"""
+)
+
+
+@dataclass(frozen=True)
+class Paper:
+    """A submission, and the assignment that it is to be judged by."""
+
+    cells: list[Cell]
+    assignment: Assignment
+    edition: str
+    code: dict[int, str]
+    """What to run, by cell number. Number 0 stands in for a first cell that was deleted."""
+    written_id: str
+    """The ID as it can be read without running anything."""
+    stand_in: str
+    """The ID in the stored outputs."""
+    displayed: dict[str, str]
+    remarks: list[str]
+
+    @functools.cached_property
+    def aligned(self) -> Alignment:
+        return align(self.assignment, self.cells)
+
+
+class Catalog:
+    """The instructor's solutions, and behind them the course's own."""
+
+    def __init__(self, paths: Sequence[Path]) -> None:
+        self.private: dict[tuple[str, int], Assignment] = {}
+        for one in map(Assignment, paths):
+            other = self.private.setdefault((one.name, one.revision), one)
+            if other.path != one.path:
+                raise CourseError(f"{other.path} and {one.path} are both '{one.name}'")
+        self._bundled = functools.cache(bundled_assignment)
+
+    def find(self, name: str, revision: int) -> Assignment | None:
+        return self.private.get((name, revision)) or self._bundled(name, revision)
+
+    def revisions(self, name: str) -> list[Assignment]:
+        newest = self._bundled(name)
+        numbers = {number for known, number in self.private if known == name}
+        numbers |= set(range(1, newest.revision + 1) if newest else [])
+        return [found for number in sorted(numbers) if (found := self.find(name, number))]
+
+    def identify(self, cells: list[Cell]) -> Paper:
+        """A `CourseError` says what the notebook is, if it is no homework that can be graded."""
+        code = {
+            number: cell.source
+            for number, cell in enumerate(cells, 1)
+            if cell.kind == "code" or _is_setup(cell.source)
+        }
+        everything = "\n".join(code.values())
+        code = {number: _with_readable_id(source, everything) for number, source in code.items()}
+        calls = [call for source in code.values() for call in markup.openings(source)]
+        found = self._named(calls[0]) if calls else self._by_questions(cells)
+        edition, remarks = self._edition(found, calls[0]) if calls else (found.edition, [])
+        if not calls:
+            code = {0: next(b.public for b in found.blocks if b.role == "opening")} | code
+        written_id = next((call.student for call in calls if call.student), "")
+        banner = markup.SHOWN_BANNER.search("\n".join(cell.printed for cell in cells))
+        drawn = "\n".join(cell.printed for cell in cells if markup.SETUP.search(cell.source))
+        displayed = dict(reversed(re.findall(r"(?m)^(.{1,80}?) = (.{1,200})$", drawn)))
+        stand_in = normal_id(banner[1]) if banner else ""
+        return Paper(cells, found, edition, code, written_id, stand_in, displayed, remarks)
+
+    def _named(self, call: markup.Opening) -> Assignment:
+        if found := self.find(call.name, call.revision):
+            return found
+        what = f"revision {call.revision} of " if self.revisions(call.name) else ""
+        raise CourseError(
+            f"there is no solution to {what}'{call.name[:80]}': give it with --solutions"
+        )
+
+    def _edition(self, found: Assignment, call: markup.Opening) -> tuple[str, list[str]]:
+        """The numbers follow the copy that was handed out, whatever has been fixed since."""
+        ours = edition_of(found.name, found.secret)
+        if not call.edition:
+            is_other = not call.has_secret and any(a.secret for a in self.revisions(found.name))
+            remarks = ["not the edition handed out, so its numbers differ"] * is_other
+            return ours if found.secret else "", remarks
+        if found not in self.private.values():
+            raise CourseError("an instructor's own edition: give its solution with --solutions")
+        if call.edition != ours:
+            raise CourseError(f"'{found.name}' was released with another secret than this one")
+        return ours, []
+
+    def _by_questions(self, cells: list[Cell]) -> Assignment:
+        """The one assignment that has this title, or all the questions that the notebook checks."""
+        text, title = "\n".join(cell.source for cell in cells), notebook.title_of(cells)
+        if title in _lessons():
+            raise CourseError(f"the lesson {_lessons()[title]}, not its homework")
+        checked = set(markup.CHECKED.findall(text))
+        names = {name for name, _ in self.private}
+        names |= {path.stem for path in bundled.folder("solutions").glob("*.ipynb")}
+        known = [one for name in names if "hw." in text for one in self.revisions(name)]
+        fitting = [one for one in known if title and title == one.title]
+        fitting = fitting or [one for one in known if checked and checked <= one.points.keys()]
+        if len({one.name for one in fitting}) != 1:
+            raise CourseError("a notebook, but no homework: it has no `Homework(...)` cell")
+        lines = {" ".join(line.split()) for line in text.split("\n")}
+        return min(
+            fitting, key=lambda a: (len(checked - a.points.keys()), len(lines ^ template(a).lines))
+        )
+
+
+def _with_readable_id(source: str, everything: str) -> str:
+    """
+    >>> _with_readable_id('hw = Homework(“a”, student=0123)', "")
+    'hw = Homework("a", student="0123")'
+    """
+
+    def quoted(bare: re.Match[str]) -> str:
+        variable = re.escape(bare[2].partition(".")[0])
+        is_set = re.search(rf"(?m)^[\w, ]{{0,200}}\b{variable}\b[\w, ]{{0,200}}(=|$)", everything)
+        return bare[0] if is_set and not bare[2][0].isdigit() else f'{bare[1]}"{bare[2]}"'
+
+    def repaired(call: re.Match[str]) -> str:
+        text = call[0]
+        if not re.fullmatch(r"""("[^"]*"|'[^']*'|[^"'“”„‘’«»])*""", text):
+            text = re.sub("[“”„‘’«»\"']", '"', text)
+        return _BARE_ID.sub(quoted, text, count=1)
+
+    return re.sub(r"\bHomework\([^()]{0,500}\)", repaired, source)
+
+
+def _is_setup(source: str) -> bool:
+    """A cell that gives the numbers is run even if it was turned into Markdown."""
+    try:
+        return bool(markup.SETUP.search(source) and syntax_tree(source))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return False
+
+
+@functools.cache
+def _lessons() -> dict[str, str]:
+    paths = bundled.folder("notebooks").glob("*.ipynb")
+    return {notebook.title_of(notebook.parse(path.read_bytes())): path.stem for path in paths}

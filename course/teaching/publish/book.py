@@ -1,0 +1,45 @@
+"""Lessons as a book to print: no plotting code, and the solutions of the exercises at the end."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from course.teaching.publish import blocks, pages
+from course.teaching.publish.blocks import Block, Lesson
+
+
+@dataclass(frozen=True)
+class Chapter:
+    anchor: str
+    title: str
+    body: str
+    solutions: list[tuple[str, str]]
+
+
+def write(paths: Sequence[Path], target: Path, title: str) -> None:
+    addresses = {path.name: f"#lesson-{path.stem}" for path in paths}
+    chapters = [_chapter(blocks.read(path), addresses) for path in paths]
+    pages.copy_assets(target.parent, "mathjax")
+    pages.write("book.html", target, title=title, chapters=chapters)
+
+
+def _chapter(lesson: Lesson, addresses: dict[str, str]) -> Chapter:
+    parts, solutions, exercise = [], [], "Exercise"
+    for block in lesson.blocks:
+        if block.kind == "exercise":
+            exercise = re.split(r"\*\*", block.text)[1].rstrip(".")
+        if block.kind == "fold" and block.text == "Solution":
+            solutions.append((exercise, pages.relink(block.html, addresses)))
+        else:
+            parts.append(_html(block))
+    body = pages.relink("\n".join(parts), addresses)
+    return Chapter(f"lesson-{lesson.path.stem}", lesson.title.html, body, solutions)
+
+
+def _html(block: Block) -> str:
+    if block.level:
+        return f"<h{block.level}>{block.html}</h{block.level}>"
+    if block.kind == "fold":
+        return f'<aside><p class="summary">{block.text}</p>{block.html}</aside>'
+    return f'<div class="{block.kind}-block">{block.html}</div>'

@@ -1,0 +1,139 @@
+"""Running a lesson's explorers beforehand, so that a page can show them with no kernel."""
+
+import json
+import multiprocessing
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import numpy as np
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
+from PIL import Image
+from traitlets.config import Config
+
+from course._core import bundled
+from course._core.errors import CourseError
+from course.show.controls import Choice, Grid, Slider, Sliders, Toggle, tidy
+from course.show.explorer import Explorer
+from course.teaching.publish import grid
+
+FRAMES = 200
+"""How many pictures of each explorer are drawn, roughly."""
+
+Recordings = dict[int, list[dict[str, Any]]]
+"""What live.js needs for each explorer, by the number of its cell."""
+
+
+def explorers_of(path: Path) -> list[tuple[int, Explorer]]:
+    """Run the lesson in this process, and give each explorer with the number of its cell."""
+    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    shown: list[Explorer] = []
+    formatter: Any = shell.display_formatter
+    formatter.ipython_display_formatter.for_type(Explorer, shown.append)
+    found: list[tuple[int, Explorer]] = []
+    ours = path.resolve().parent == bundled.folder("notebooks")
+    cells = nbformat.read(path, as_version=4).cells
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch if ours else path.parent):
+        for number, cell in enumerate(cells):
+            if cell.cell_type != "code":
+                continue
+            with capture_output():
+                result = shell.run_cell(cell.source)
+            error = result.error_before_exec or result.error_in_exec
+            if error and "raises-exception" not in cell.metadata.get("tags", []):
+                raise CourseError(f"{path.name}, cell {number + 1}, raises {error!r}")
+            found += [(number, explorer) for explorer in shown[len(found) :]]
+    return found
+
+
+def record(lessons: Sequence[Path], folder: Path, frames: int = FRAMES) -> Iterator[Recordings]:
+    """Write the pictures into `folder`. Each lesson runs in a new process."""
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(mp_context=spawn, max_tasks_per_child=1) as pool:
+        jobs = [pool.submit(_record, path.resolve(), folder.resolve(), frames) for path in lessons]
+        yield from (job.result() for job in jobs)
+
+
+def _record(path: Path, folder: Path, frames: int) -> Recordings:
+    recordings: Recordings = {}
+    for count, (cell, explorer) in enumerate(explorers_of(path), 1):
+        place = f"{path.stem}/{count}"
+        (folder / place).mkdir(parents=True, exist_ok=True)
+        recording = _frames(explorer, grid.plan(explorer, frames), folder / place)
+        recordings.setdefault(cell, []).append(recording | {"place": place})
+    return recordings
+
+
+def _frames(explorer: Explorer, plan: grid.Plan, folder: Path) -> dict[str, Any]:
+    readings, numbers = [], []
+    for number, setting in enumerate(plan.settings):
+        explorer.move_to(setting)
+        drawing = explorer.draw()
+        # Pictures of flat colors are a third the size without loss, once they have a palette.
+        picture = drawing.paint().quantize(256, Image.Quantize.FASTOCTREE)
+        picture.save(folder / f"{number}.webp", lossless=True, quality=20, method=1)
+        numbers.append(drawing.numbers)
+        readings.append(list(_readings(explorer)))
+    # For each control its values in order, and for each frame its place among them.
+    values = [sorted(set(column)) for column in zip(*readings)]
+    controls = [
+        {
+            "kind": "play" if getattr(control, "play", False) else type(control).__name__.lower(),
+            "label": getattr(control, "label", "") or name,
+            "texts": [text for _, text in column],
+            "places": [place for place, _ in column],
+        }
+        for (name, control), column in zip(explorer.declared.items(), values)
+    ]
+    presets = {
+        label: plan.settings.index(tuple(map(tidy, places)))
+        for label, places in explorer.presets.items()
+    }
+    return {
+        "alt": explorer.alt,
+        "height": explorer.sheet.height,
+        "controls": controls,
+        "frames": [[column.index(x) for column, x in zip(values, row)] for row in readings],
+        "numbers": numbers,
+        "presets": presets,
+        "grid": plan.is_grid,
+    }
+
+
+def _readings(explorer: Explorer) -> Iterator[tuple[float, str]]:
+    """For each control, how far along it is from 0 to 1, and what it shows."""
+    for name, control in explorer.declared.items():
+        built = explorer.controls[name]
+        widget, value = built.inputs[0], built.read()
+        if isinstance(control, Slider):
+            place = np.log(value) / np.log(10) if control.log else value
+            text = (
+                f"{value:,}" if isinstance(value, int) else f"{value:.{3 if control.log else 6}g}"
+            )
+            yield round(float(place - widget.min) / (widget.max - widget.min), 4), text
+        elif isinstance(control, Choice):
+            yield widget.value, widget.label
+        elif isinstance(control, Toggle):
+            yield int(value), str(value)
+        elif isinstance(control, Sliders | Grid):
+            rows = np.atleast_2d(value).astype(float)
+            yield 0, " | ".join(" ".join(f"{x:g}" for x in row) for row in rows)
+        else:
+            yield value, str(value)
+
+
+def html(recording: dict[str, Any], folder: str) -> str:
+    """The first picture, which live.js gives its controls. `folder` is as the page sees it."""
+    data = recording | {"place": f"{folder}/{recording['place']}"}
+    script = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    return (
+        f'<div class="live"><div class="live-picture"><img src="{escape(data["place"])}/0.webp" '
+        f'alt="{escape(data["alt"])}" width="800" height="{data["height"]}"></div>'
+        f'<script type="application/json">{script}</script></div>'
+    )

@@ -1,0 +1,1 @@
+"""Views of the gradebook: grades.csv, the import, the pages and the term total."""

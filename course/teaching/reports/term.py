@@ -1,0 +1,102 @@
+"""`course term`: each student's total over the folders that `course grade` wrote."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from course._core.errors import CourseError
+from course.teaching import outputs
+from course.teaching.gradebook.book import Gradebook
+from course.teaching.gradebook.record import Record, State, Why
+from course.teaching.gradebook.sheets import as_csv, id_key
+from course.teaching.gradebook.standing import Standing
+
+
+def write(folders: Sequence[Path], out: Path, weights: Mapping[str, float], drop: int) -> str:
+    """In per cent. A total is empty while any of its marks is not final."""
+    standings = [_standing(folder) for folder in {f.resolve(): f for f in folders}.values()]
+    known = [pair for standing in standings for pair in standing.students().items()]
+    same = _typed_ids(standings)
+    people = {same.get(id_key(who), id_key(who)): name for who, name in known if name}
+    students: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    for standing in standings:
+        try:
+            records = standing.records(student for student, _ in known)
+        except CourseError as error:
+            raise CourseError(f"In {standing.book.out}: {error}") from None
+        for record in (record for record in records if not record.set_aside):
+            students[same.get(record.key, record.key)][record.assignment].append(record)
+    names = [name for one in standings for name in [*one.assignments, *one.found, *one.past]]
+    names = list(dict.fromkeys(names))
+    for name in weights.keys() - set(names):
+        raise CourseError(f"--weight {name}: the assignments are {', '.join(names)}")
+    if drop > (most := min(len(names) - len(weights), len(names) - 1)):
+        raise CourseError(f"--drop can be {most} at most: what has a --weight is never dropped")
+
+    table: list[list[object]] = [["student", "name", *names, "total", "dropped", "status"]]
+    for key, theirs in sorted(students.items()):
+        counting = {name: _counting(theirs[name]) for name in names if theirs.get(name)}
+        waiting = [
+            f"{name} ({r.status})" for name, r in counting.items() if r.state == State.WAITING
+        ]
+        percents = {
+            name: 100 * (record.score or 0) / (record.possible or 1)
+            for name, record in counting.items()
+            if record.state in (State.FINAL, State.ABSENT)
+        }
+        total, dropped = _mean(percents, weights, drop) if percents and not waiting else (None, [])
+        shown = [round(percents[name], 2) if name in percents else None for name in names]
+        status = f"waits for {', '.join(waiting)}" if waiting else "ok" if percents else "excused"
+        student = next(iter(counting.values())).student
+        table.append([student, people.get(key), *shown, total, ", ".join(dropped), status])
+    with outputs.replacing(out.parent, "term") as draft:
+        (draft / out.name).write_bytes(as_csv(table))
+    final = sum(line[-3] is not None for line in table[1:])
+    return f"Wrote {out}: final totals for {final} of {len(students)} students."
+
+
+def _standing(folder: Path) -> Standing:
+    book = Gradebook(folder)
+    if not book.is_complete:
+        raise CourseError(f"The last `course grade` into {folder} did not finish: run it again")
+    standing = Standing(book)
+    if "" in standing.assignments or not (standing.assignments or standing.past):
+        raise CourseError(f"{folder} has no graded homework: give the --out of `course grade`")
+    return standing
+
+
+def _typed_ids(standings: Sequence[Standing]) -> dict[str, str]:
+    """What joins the folders where a roster has other IDs: the one ID that only they have typed."""
+    pairs = {pair for standing in standings for pair in standing.typed_ids()}
+    counts = Counter(key for key, _ in pairs)
+    found = {key: typed for key, typed in pairs if counts[key] == 1}
+    for standing in standings:
+        keys = list(map(id_key, standing.students()))
+        counts = Counter(found[key] for key in keys if key in found)
+        found = {key: typed for key, typed in found.items() if counts[typed] < 2}
+    return found
+
+
+def _counting(records: list[Record]) -> Record:
+    """An assignment may have been graded in several folders, as for two sections of a class."""
+    excused = [record for record in records if record.excused]
+    present = [record for record in records if record.file or record.added is not None]
+    if len(present) > 1:
+        present[0].doubt(Why.SEVERAL_FOLDERS)
+    listed = [r for r in records if all(wait.why != Why.NOT_LISTED for wait in r.doubts)]
+    return [*excused, *present, *(r for r in listed if r.doubts), *listed, *records][0]
+
+
+def _mean(
+    percents: dict[str, float], weights: Mapping[str, float], drop: int
+) -> tuple[float, list[str]]:
+    """The weighted mean without the `drop` lowest of the marks that have no weight of their own.
+
+    >>> _mean({"a": 90, "b": 90, "final": 0}, {"final": 8}, drop=1)
+    (10.0, ['a'])
+    """
+    lowest = sorted((name for name in percents if name not in weights), key=percents.__getitem__)
+    dropped = lowest[: min(drop, len(percents) - 1)]
+    kept = {name: weights.get(name, 1) for name in percents if name not in dropped}
+    mean = sum(weight * percents[name] for name, weight in kept.items()) / sum(kept.values())
+    return round(mean, 2), sorted(dropped)

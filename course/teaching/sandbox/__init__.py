@@ -1,0 +1,1 @@
+"""A student's code in a kernel of its own, confined and limited."""

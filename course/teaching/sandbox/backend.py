@@ -1,0 +1,7 @@
+"""The kernel's matplotlib backend, which matplotlib imports if a notebook plots."""
+
+from matplotlib.backends.backend_agg import FigureCanvasAgg as FigureCanvas
+
+from course.teaching.sandbox.figures import show
+
+__all__ = ["FigureCanvas", "show"]

@@ -1,0 +1,161 @@
+"""Marks by hand, regrading, and text that must stay text."""
+
+import base64
+import csv
+import itertools
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from urllib.request import urlopen
+
+import pytest
+
+from course import cli
+from tests.homework.example import before, code, edited
+from tests.teaching.grading.classroom import OWN_WORDS, Classroom, assignment, by_student, marking
+from tests.teaching.grading.test_pages import PLOT, png, with_picture
+
+SHEET = "marking/link-markov.csv"
+
+
+def mark(room, given, **dialect):
+    """Fill in the sheet and save it as a spreadsheet would: sorted otherwise, zeros dropped."""
+    lines = room.sheet(SHEET)
+    for line in lines:
+        line |= given.get(line["student"], {}) | {"marker": "TA"}
+        line["student"] = line["student"].lstrip("0")
+    with (room.out / SHEET).open("w", encoding="cp1252", newline="") as file:
+        writer = csv.DictWriter(file, list(lines[0]), **dialect)
+        writer.writeheader()
+        writer.writerows(reversed(lines))
+
+
+@pytest.fixture
+def room(tmp_path):
+    room = Classroom(tmp_path)
+    room.hand_in("a.ipynb", edited(room.solved("007"), OWN_WORDS, 'Café; "rain"\n# and, snow'))
+    room.hand_in("b.ipynb", room.solved("b"))
+    return room
+
+
+def test_marks_by_hand_join_the_total_and_survive_a_regrade(room, tmp_path):
+    roster = tmp_path / "roster.csv"
+    roster.write_text("Name,Student ID,Quiz 1\nAnn,007,9\nBo,b,8\nCy,c,7\n")
+    first = by_student(room.grade("--roster", roster))["007"]
+    assert (first["score"], first["markov"]) == ("6", "")
+    assert first["status"] == "2 points to mark by hand"
+
+    mark(room, {"007": {"points": "1,5", "comment": "Say <why>."}}, delimiter=";")
+    Classroom(tmp_path, edited(assignment(), '"share_up", points=2', '"share_up", points=4'))
+    again = by_student(room.grade("--roster", roster))["007"]
+    assert (again["score"], again["possible"], again["status"]) == ("9.5", "10", "ok")
+    assert "Say <why>." in room.feedback("007")
+    assert {line["marker"] for line in room.sheet(SHEET)} == {"TA"}
+    assert room.sheet("import.csv") == [
+        {"Name": "Ann", "Student ID": "007", "link": "9.5"},
+    ]
+
+
+def test_a_changed_answer_is_marked_again_and_its_old_mark_is_kept(room, capsys):
+    room.grade()
+    mark(room, {"b": {"points": "2"}})
+    room.hand_in("b.ipynb", edited(room.solved("b"), OWN_WORDS, "Second thoughts."))
+    assert by_student(room.grade())["b"]["markov"] == ""
+    assert sorted(x["points"] for x in room.sheet(SHEET) if x["student"] == "b") == ["", "2"]
+
+    mark(room, {"007": {"points": "20"}})
+    before = (room.out / SHEET).read_bytes()
+    assert cli.main(room.arguments()) == 1
+    assert "'20' points, but that must be a number from 0 to 2" in capsys.readouterr().err
+    assert (room.out / SHEET).read_bytes() == before
+
+
+def test_a_students_text_stays_text(tmp_path):
+    room = Classroom(tmp_path)
+    script = "<script>alert(1)</script>"
+    room.hand_in("a.ipynb", edited(room.solved("=1+1"), OWN_WORDS, f"@SUM(A1) {script}"))
+    room.hand_in("b.ipynb", edited(room.solved("../../Zoë<b>"), "q / (p + q)", repr(script)))
+    assert [row["student"] for row in room.grade()] == ["../../zoë<b>", "'=1+1"]
+    assert (room.out / "grades.csv").read_bytes().startswith(b"\xef\xbb\xbfstudent,")
+    assert f"'@SUM(A1) {script}" in [line["answer"] for line in room.sheet(SHEET)]
+    marking = room.out / ".results/marking"
+    pages = list(tmp_path.rglob("*.html"))
+    assert {page.parent for page in pages} == {room.out, room.out / "feedback", marking}
+    for page in pages:
+        text = page.read_text(encoding="utf-8").replace('<script src="../marking.js">', "")
+        assert "<script" not in text and "ë<b>" not in text
+
+
+def test_a_new_picture_comes_back_to_be_marked(room):
+    def hand_in(color, plot):
+        cells = before(room.solved("b"), "**Answer", code(f"{PLOT}\nplt.plot([{plot}])"))
+        room.hand_in("b.ipynb", with_picture(cells, "**Answer", color))
+        return by_student(room.grade())["b"]["markov"]
+
+    hand_in("red", 1)
+    mark(room, {"b": {"points": "0", "comment": "Unreadable."}})
+    assert [hand_in("red", 1), hand_in("blue", 1), hand_in("red", 2)] == ["0", "", ""]
+    assert "Unreadable" not in room.feedback("b")
+
+
+def test_a_classmates_notebook_gets_a_box_of_its_own(tmp_path):
+    room = Classroom(tmp_path)
+    (tmp_path / "roster.csv").write_text("Name,Student ID\nAnn,a\nBo,b\n")
+    for name in ("ann_11_9001_hw.ipynb", "bo_12_9002_hw.ipynb"):
+        room.hand_in(name, room.solved("a"))
+    room.grade("--roster", tmp_path / "roster.csv")
+    mark(room, {"a": {"points": "2"}})
+    assert [row["markov"] for row in room.grade()] == ["2", ""]
+
+
+def test_a_linked_picture_is_shown_or_flagged(tmp_path):
+    room = Classroom(tmp_path)
+    for student in "ab":
+        cells = edited(room.solved(student), OWN_WORDS, "![my proof](photo.png)")
+        room.hand_in(f"{student}/hw.ipynb", cells)
+    (room.inbox / "a/photo.png").write_bytes(base64.b64decode(png("red")))
+    rows = by_student(room.grade())
+    assert ["photo.png was not handed in" in rows[x]["status"] for x in "ab"] == [False, True]
+    assert png("red") in (room.out / "feedback/a-link.html").read_text(encoding="utf-8")
+
+
+def test_an_old_state_of_the_sheet_takes_no_mark_away(room):
+    room.grade()
+    opened = (room.out / SHEET).read_bytes()
+    mark(room, {"b": {"points": "2"}})
+    room.grade()
+    (room.out / SHEET).write_bytes(opened)
+    assert by_student(room.grade())["b"]["markov"] == "2"
+    (room.out / SHEET).unlink()
+    assert by_student(room.grade())["b"]["markov"] == "2"
+
+
+def test_two_assistants_mark_at_once_during_a_regrade(room):
+    room.grade()
+    keys = [line["key"] for line in room.sheet(SHEET)]
+    room.hand_in("late.ipynb", room.solved("late"))
+    regrade = subprocess.Popen([sys.executable, "-m", "course", *room.arguments()])
+
+    def assistant(field):
+        """Each has a server of their own. Every reply must still hold their earlier marks."""
+        with marking(room) as url:
+            mine = {}
+            for count in itertools.takewhile(
+                lambda n: n < 20 or regrade.poll() is None, range(10**6)
+            ):
+                key, value = keys[count % 2], f"{count % 19 / 10:g}"
+                change = json.dumps({"key": key, "field": field, "value": value}).encode()
+                with urlopen(f"{url}marks/link-markov", change) as reply:
+                    held = json.load(reply)["marks"]
+                mine[key] = value
+                assert {key: held[key][field] for key in mine} == mine
+            return mine
+
+    with regrade, ThreadPoolExecutor() as pool:
+        points, comments = pool.map(assistant, ["points", "comment"])
+    lines = room.sheet(SHEET)
+    assert regrade.returncode == 0 and [line["student"] for line in lines] == ["007", "b", "late"]
+    assert {x["key"]: (x["points"], x["comment"]) for x in lines[:2]} == {
+        key: (points[key], comments[key]) for key in keys
+    }

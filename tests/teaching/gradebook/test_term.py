@@ -1,0 +1,118 @@
+"""A total is final only if it is right."""
+
+import pytest
+
+from course import cli
+from tests.teaching.gradebook.week import ADA, BO, CLEO, DEV, EVE, Week
+
+ROSTER = f"Name,Student ID\nAda,{ADA}\nBo,{BO}\nCleo,{CLEO}\nDev,{DEV}\n"
+
+
+@pytest.fixture
+def files(week):
+    return {f"{student}.ipynb": week.notebook(student) for student in week.SCORES}
+
+
+def totals(week, *options):
+    return {line["name"] or line["student"]: line["total"] for line in week.term(*options)}
+
+
+def test_a_rare_assignment_is_not_dropped_and_a_wrong_notebook_waits(week, files, tmp_path):
+    other = Week(tmp_path / "other", "second")
+    week.run(files | {"d.ipynb": other.notebook(DEV)}, ROSTER, "--solutions", other.solution)
+    assert [line["second"] for line in week.term()] == ["", "", "", "100"]
+    assert set(totals(week).values()) == {""}
+    assert [row["second"] for row in week.sheet("import-second.csv")] == ["6"]
+
+    week.run(files, None, "--assignment", "link")
+    assert totals(week) == {"Ada": "100", "Bo": "66.67", "Cleo": "100", "Dev": ""}
+    week.decide("nobody,,,,d.ipynb,,Last week's")
+    assert totals(week)["Dev"] == "0"
+
+
+def test_one_late_file_joins_the_others(week, files):
+    week.run(files, ROSTER)
+    late = week.inbox / "dev.ipynb"
+    late.write_text(week.notebook(DEV), encoding="utf-8")
+    (week.folder / "all.zip").unlink()
+    week.grade(source=late)
+    assert totals(week) == {"Ada": "100", "Bo": "66.67", "Cleo": "100", "Dev": "100"}
+    assert len(week.sheet("import.csv")) == len(week.returned()) == 4
+
+
+def test_what_has_a_weight_is_never_dropped(week, files, tmp_path, capsys):
+    week.run(files, ROSTER)
+    second, final = Week(tmp_path / "2", "second"), Week(tmp_path / "3", "final")
+    second.run({"a.ipynb": second.notebook(ADA)}, ROSTER)
+    final.run({"b.ipynb": final.notebook(BO)}, ROSTER)
+    others = [second.out, final.out, "--weight", "final=8"]
+    assert totals(week, *others) == {"Ada": "20", "Bo": "60", "Cleo": "10", "Dev": "0"}
+    assert totals(week, *others, "--drop", 1)["Ada"] == "11.11"
+    assert cli.main(["term", str(week.out), "--weight", "quiz=2"]) == 1
+    assert "the assignments are link" in capsys.readouterr().err
+
+
+def test_an_extension_waits_and_a_newcomer_is_excused(week, files, tmp_path, capsys):
+    week.decide(f"{DEV},,,7")
+    week.run(files, ROSTER, "--zero-absent")
+    second = Week(tmp_path / "2", "second")
+    second.run({"e.ipynb": second.notebook(EVE)}, f"{ROSTER}Eve,{EVE}\n")
+    assert totals(week, second.out) == {
+        "Ada": "50",
+        "Bo": "33.33",
+        "Cleo": "50",
+        "Dev": "",
+        "Eve": "",
+    }
+    assert DEV not in str(week.sheet("import.csv"))
+    week.decide(f"{EVE},,EX,,,,Joined in week 2")
+    assert [totals(week, second.out)[name] for name in ("Dev", "Eve")] == ["0", "100"]
+    assert "give a newer --roster" in week.refused(capsys, files)
+    week.run(files, f"{ROSTER}Eve,{EVE}\n")
+    assert [totals(week, second.out)[name] for name in ("Dev", "Eve")] == ["0", "100"]
+
+
+def test_an_extension_for_everyone_gives_nobody_a_zero(week, files):
+    week.decide("*,,,7,,,Another week")
+    week.run(files, ROSTER, "--zero-absent")
+    assert [row["Name"] for row in week.sheet("import.csv")] == ["Ada", "Bo", "Cleo"]
+
+
+def test_an_appeal_never_leaves_a_student_behind_the_class(week, files):
+    week.decide(f"{BO},share_up,1.5", "*,share_up,full")
+    assert week.run(files, ROSTER)[BO]["share_up"] == "2"
+
+
+def test_ids_may_start_with_a_hash(week, files):
+    week.decide(f"#{BO},pi,0", "# A remark")
+    roster = f"#,Name,Student ID\n1,Ada,#{ADA}\n2,Bo,#{BO}\n3,Cleo,#{CLEO}\n"
+    week.run(files, roster)
+    assert totals(week) == {"Ada": "100", "Bo": "50", "Cleo": "100"}
+    assert len(week.run(files, f"ID,Name\n#{ADA},Ada\n#{BO},Bo\n#{CLEO},Cleo\n#001,Dev\n")) == 4
+
+
+def test_the_pages_have_names_and_the_file_that_counts_has_the_plain_one(week, files):
+    week.run(files | {f"{DEV}.ipynb": "{"}, ROSTER)
+    assert "damaged" in week.sheet("grades.csv")[3]["status"]
+    files[f"{DEV}.ipynb"] = week.notebook(DEV)
+    files["a-second.ipynb"] = week.notebook(BO).replace("up = p /", "up = q /")
+    week.decide(f"{BO},,,,a-second.ipynb")
+    week.run(files)
+    page = (week.out / "class.html").read_text(encoding="utf-8")
+    assert "Cleo" in page and "damaged" not in page
+    assert "6 of 6" in week.feedback(BO)
+
+
+@pytest.mark.parametrize(
+    "entries, doubt",
+    [
+        ({"raodev_4104_880004_a.ipynb": "77"}, "not on the roster"),
+        ({"ada_4101_880001_a.ipynb": DEV}, "disagrees with the file's name"),
+        ({"x.ipynb": "your-id"}, "the owner is unknown"),
+    ],
+)
+def test_a_file_in_doubt_holds_back_whoever_may_own_it(week, entries, doubt):
+    files = {name: week.notebook(student) for name, student in entries.items()}
+    rows = week.run(files, ROSTER, "--zero-absent")
+    assert any(doubt in row["status"] for row in rows.values())
+    assert totals(week)["Dev"] == "" and DEV not in str(week.sheet("import.csv"))
