@@ -97,7 +97,7 @@ def test_one_late_file_after_an_upgrade_turns_no_mark_into_a_zero(second):
     (late,) = Path("all").glob("*_4105_*")
     words = f"grade {late.as_posix()} --solutions private --roster roster.csv --out marks"
     assert cli.main(words.split()) == 1  # The adjustments name files that it has not been given.
-    Path("marks/adjustments.csv").unlink()
+    Path("marks/adjustments.csv").write_text("student,points\n20260009,EX\n20260010,5\n")
     assert cli.main(words.split()) == 0
     assert cli.main(["term", "marks", "--out", "now.csv"]) == 0
     for now, then in zip(grades(second, "now.csv"), grades(second, "term.csv"), strict=True):
