@@ -185,7 +185,7 @@ class Simulator:
         self.machine.events += 1
         if self._events % _LOOK_EVERY == 0 or self.machine.events > self.machine.max_events:
             self._check_progress()
-        if len(self.log.rows) > 2**16:
+        if len(self.log.rows) > 2**14:
             self.log.flush()
         self._ready.append(customer)
         self._run_ready()

@@ -7,7 +7,7 @@ from course.qnap.errors import Fault
 from course.qnap.runtime.descriptions import Description
 from course.qnap.runtime.objects import Class, QnapCustomer, QnapQueue
 from course.simulation._engine.lines import Job, Line, Shared
-from course.simulation._engine.meters import DELAYED, SERVED
+from course.simulation._engine.meters import DELAYED, SERVED, pack
 from course.simulation.disciplines import DISCIPLINES, Discipline
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ class StationState:
         self.marginals[job.node].change(now, -1)
         self.everyone.change(now, -1)
         outcome = SERVED + DELAYED * job.delayed
-        self.simulator.log.rows += (job.node, outcome, job.arrival, job.waited, now)
+        self.simulator.log.rows.append(pack(job.node, outcome, job.arrival, job.waited, now))
 
 
 def _latest_of_highest(job: Job) -> tuple[int, int]:

@@ -9,7 +9,6 @@ from course.simulation._engine.clients import Join
 from course.simulation._engine.event_list import BATCHES, RELEASES
 from course.simulation._engine.layout import Layout
 from course.simulation._engine.lines import Job
-from course.simulation._engine.meters import SERVED
 from course.simulation.staffing import Autoscaler, Timetable
 
 if TYPE_CHECKING:
@@ -64,7 +63,7 @@ class Blocking:
 
     def _move(self, job: Job) -> int:
         job.blocked = False
-        stop = self._engine.take_out(job, SERVED)
+        stop = self._engine.take_out(job)
         if job.target % self._size in self._held:
             self._engine.arrive(job, job.target)
         else:

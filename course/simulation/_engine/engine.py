@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from heapq import heappop
+from heapq import heappop, heappush
 from itertools import chain, repeat
 from typing import Any
 
@@ -11,13 +11,20 @@ from course.simulation._engine import limits
 from course.simulation._engine.blocking import Blocking
 from course.simulation._engine.clients import Clients, Customer, Join
 from course.simulation._engine.dispatching import chooser, sampler
-from course.simulation._engine.event_list import BATCHES, DEADLINES, MOVES, RETURNS, EventList
+from course.simulation._engine.event_list import (
+    BATCHES,
+    DEADLINES,
+    MOVES,
+    RETURNS,
+    EventList,
+    Timer,
+)
 from course.simulation._engine.layout import OUT, Layout
 from course.simulation._engine.lines import BatchLine, Job, LeastAttained, Line, Shared, SlottedLine
-from course.simulation._engine.meters import ABANDONED, CANCELLED, DELAYED, LOST, SERVED, Log
+from course.simulation._engine.meters import ABANDONED, CANCELLED, DELAYED, LOST, SERVED, Log, pack
 from course.simulation._engine.output import Output
 from course.simulation._engine.staff import Staff
-from course.simulation._engine.times import BLOCK, merged, uniforms
+from course.simulation._engine.times import BLOCK, merged, one_by_one, uniforms
 from course.simulation.disciplines import Discipline
 from course.simulation.parts import Dispatch, Fork, Station
 from course.simulation.record import Record
@@ -29,15 +36,19 @@ NOWHERE = -1
 class Place:
     """A station, as one class of customers meets it."""
 
-    __slots__ = ("capacity", "counted", "klass", "line", "patience", "staff", "stop", "visits")
+    __slots__ = ("capacity", "counted", "klass", "line", "staff", "stop", "visits")
 
     def __init__(self, engine: "Engine", layout: Layout, node: int, key: int) -> None:
         self.klass, self.stop = divmod(node, len(layout.stops))
         self.line, self.staff = engine.lines[self.stop], engine.staff.get(self.stop)
         self.capacity = layout.stations[self.stop].capacity or limits.MAX_PRESENT
-        self.visits, self.counted = layout.visits(node, key), engine.counted[node]
-        patience = layout.patience.get(node)
-        self.patience = patience and patience.each(layout.rng(key, "patience", node))
+        self.counted, patience = engine.counted[node], layout.patience.get(node)
+        self.visits = zip(
+            one_by_one(layout.work(node, key)),
+            layout.routes(node, key),
+            patience.each(layout.rng(key, "patience", node)) if patience else repeat(None),
+        )
+        """For each who comes: the service time, the next node and the patience."""
 
 
 class Engine:
@@ -45,6 +56,9 @@ class Engine:
 
     `end` is the number of customers and the time at which the whole run will end.
     """
+
+    watched = False
+    """Whether a subclass wants `depart` called for every customer."""
 
     def __init__(
         self, layout: Layout, key: int, end: tuple[int, float], record: bool = False
@@ -60,7 +74,8 @@ class Engine:
         # Where some circulate for ever, their visits are counted; otherwise those who enter are.
         self._counts_entries = 0 if any(self.counted) else 1
         self._entered = self._departed = self.customers = 0
-        self._notes_exits = bool(self._exits or record or layout.population)
+        self._follows = bool(self.watched or record or layout.population or self._exits)
+        """Whether customers are followed from entry to exit. If not, each is only a visit."""
         self._guard = limits.Guard(layout, *end)
         self.staff: dict[int, Staff] = {}
         self.lines = {i: self._line(i, station, key) for i, station in layout.stations.items()}
@@ -72,10 +87,12 @@ class Engine:
         self._pickers = {i: self._picker(i, key) for i in layout.targets}
         self._onward = {k: layout.routes(k, key) for k in nodes if not self._places[k]}
         self._think = {k: t.each(layout.rng(key, "think", k)) for k, t in layout.think.items()}
-        self._clients = layout.retry and Clients(self, layout.retry, layout.rng(key, "backoff", 0))
+        self._clients: Clients | None = None
+        if layout.retry:
+            self._clients = Clients(self, layout.retry, layout.rng(key, "backoff", 0))
         # Arrivals from outside are known beforehand, so they need no place on the event list.
         streams = {node: layout.arrivals(node, key, end[1]) for node in layout.sources}
-        blocks = (zip(t.tolist(), k.tolist()) for t, k in merged(streams, layout.stretch))
+        blocks = (zip(t.data, k.data) for t, k in merged(streams, layout.stretch))
         self._arrivals = chain(chain.from_iterable(blocks), repeat((math.inf, NOWHERE)))
         self._next_arrival = next(self._arrivals)
         for node, size in layout.population.items():
@@ -84,7 +101,8 @@ class Engine:
 
     def _line(self, i: int, station: Station, key: int) -> Line:
         layout, events, order = self._layout, self.events, station._order
-        servers, finished = 0 if station._varies else station.servers, self._finished
+        servers = 0 if station._varies else station.servers
+        finished: Any = self._finished if self._follows else self.take_out
         draws = uniforms(layout.rng(key, "choices", i)) if order and not order.rank else None
         if station.discipline == "srpt" and layout.stretch > 1:
             order = Discipline(lambda job: layout.comparable(job.remaining), preemptive=True)
@@ -147,37 +165,41 @@ class Engine:
 
     def _run(self, steps: int, customers: int, until: float) -> bool:
         """The event loop. Returns False if it has to go on after so many steps."""
-        events, heap, arrivals, enter = self.events, self.events.heap, self._arrivals, self._enter
-        (arrival, node), can_tie = self._next_arrival, events.stretch > 1
+        events, heap, arrivals = self.events, self.events.heap, self._arrivals
+        (arrival, node), can_tie, follows = self._next_arrival, events.stretch > 1, self._follows
         last, reached = min(until * events.stretch, 1e308), True
-        for done in range(steps):  # noqa: B007
+        for _ in repeat(None, steps):
             if can_tie:
                 arrival = events.align(arrival)
-            time, order, action, argument = heap[0]
-            if time < arrival or time == arrival and order < BATCHES:
-                if time > last or self.customers >= customers and not self._is_due(time, order):
+            time = heap[0][0]
+            if time <= arrival and (time < arrival or heap[0][1] < BATCHES):
+                if time > last or self.customers >= customers and not self._is_due(heap[0]):
                     break
-                heappop(heap)
-                if action:
+                timer = heappop(heap)
+                if (action := timer[2]) is not None:
                     events.now = time
-                    action(argument)
+                    action(timer[3])
             elif arrival > last or self.customers >= customers:
                 break
             else:
                 events.now = arrival
-                enter(node)
+                if follows:
+                    self._enter(node)
+                else:
+                    self.customers += 1
+                    self.arrive(Job(None), node)
                 arrival, node = next(arrivals)
         else:
-            done, reached = steps, False
+            reached = False
         self._next_arrival = arrival, node
-        self._guard.check(done, self.customers, events.now)
-        if len(self._rows) > Log.WIDTH * BLOCK // 2 or done == BLOCK:
+        self._guard.check(next(events.order) + self.customers, self.customers, events.now)
+        if len(self._rows) > BLOCK // 2 or steps == BLOCK and not reached:
             self._flush()
         return reached
 
-    def _is_due(self, time: float, order: int) -> bool:
+    def _is_due(self, timer: Timer) -> bool:
         """Whether the last arrival has set off this event at once, as a service of length 0."""
-        return time == self.events.now and order < RETURNS and bool(self._counts_entries)
+        return timer[0] == self.events.now and timer[1] < RETURNS and bool(self._counts_entries)
 
     def mark(self) -> None:
         """End a slice."""
@@ -218,35 +240,36 @@ class Engine:
         customer = (self._entered, self.events.now, node, 1)
         self._entered += 1
         self.customers += self._counts_entries
-        if self._record:
+        if self._record is not None:
             self._record.entries += customer[1:3]
-        if self._clients:
-            self._clients.enter(customer)
-        else:
+        if self._clients is None:
             self.arrive(Job(customer), node)
+        else:
+            self._clients.enter(customer)
 
     def arrive(self, job: Job, node: int) -> None:
-        if self._reroute:
+        if self._reroute is not None:
             chosen = self._reroute(node, tuple(self.present))
             node = checks.whole(chosen, "The station from reroute", most=self._size - 1)
-        if not (place := self._places[node]):
+        if (place := self._places[node]) is None:
             node = self.past_dispatchers(node)
-            if not (place := self._places[node]):
+            if (place := self._places[node]) is None:
                 self._fork(job, node)
                 return
         if place.counted:
             self.customers += 1
-        job.size, job.target = next(place.visits)
+        job.size, job.target, patience = next(place.visits)
         job.node, job.priority, job.remaining = node, place.klass, job.size
-        patience = next(place.patience) if place.patience else None
-        if self.present[place.stop] >= place.capacity:
+        if (present := self.present[place.stop]) >= place.capacity:
             self._refuse(job, place)
             return
-        self.present[place.stop] += 1
+        self.present[place.stop] = present + 1
         place.line.join(job)
-        if patience is not None and job.delayed:
-            job.alarm = self.events.at(job.arrival + patience, self._abandon, job, DEADLINES)
-        if place.staff:
+        if job.delayed and patience is not None:  # `events.at`, written out for speed
+            order = DEADLINES + next(self.events.order)
+            job.alarm = [job.arrival + patience, order, self._abandon, job]
+            heappush(self.events.heap, job.alarm)
+        if place.staff is not None:
             place.staff.changed()
 
     def past_dispatchers(self, node: int) -> int:
@@ -265,21 +288,23 @@ class Engine:
     def _refuse(self, job: Job, place: Place) -> None:
         if self._layout.stations[place.stop].capacity is None:
             raise limits.overloaded(self._layout, self.present, self.now)
-        self._rows += (job.node, LOST, self.now, 0.0, self.now)
+        self._rows.append(pack(job.node, LOST, self.now, 0.0, self.now))
         if self._record:
             self._record.owners += job.customer[::3]
-        self.go_on(job, LOST)
+        if self._follows:
+            self.go_on(job, LOST)
 
     def _finished(self, job: Job) -> None:
-        if self._blocking and job.target != OUT and self._blocking.may_hold(job):
+        if self._blocking is None:
+            self.take_out(job)
+        elif job.target != OUT and self._blocking.may_hold(job):
             self._blocking.finished(job)
             return
-        stop = self.take_out(job, SERVED)
-        if self._blocking:
-            self._blocking.made_room(stop)
-        if job.target != OUT or job.parent:
+        else:
+            self._blocking.made_room(self.take_out(job))
+        if job.target != OUT or job.parent is not None:
             self.move_on(job)
-        elif self._notes_exits:
+        else:
             self.depart(job.customer, SERVED)
 
     def move_on(self, job: Job) -> None:
@@ -292,7 +317,7 @@ class Engine:
     def _abandon(self, job: Job) -> None:
         job.alarm = None
         stop = self.take_out(job, ABANDONED)
-        if job.parent or self._notes_exits:
+        if self._follows:
             self.go_on(job, ABANDONED)
         if self._blocking:
             self._blocking.made_room(stop)
@@ -313,18 +338,18 @@ class Engine:
                 self._blocking.forget(job)
                 self.events.at(self.now, self._blocking.made_room, stop)
 
-    def take_out(self, job: Job, outcome: int) -> int:
+    def take_out(self, job: Job, outcome: int = SERVED) -> int:
         """End its visit. Returns the stop."""
-        node, job.node = job.node, NOWHERE
-        place: Any = self._places[node]
+        place: Any = self._places[job.node]
         place.line.leave(job)
         self.present[place.stop] -= 1
         if job.delayed:
             outcome += DELAYED
-        self._rows += (node, outcome, job.arrival, job.waited, self.events.now)
-        if self._record:
+        self._rows.append(pack(job.node, outcome, job.arrival, job.waited, self.events.now))
+        job.node = NOWHERE
+        if self._record is not None:
             self._record.owners += job.customer[::3]
-        if place.staff:
+        if place.staff is not None:
             place.staff.changed()
         return place.stop
 
@@ -342,7 +367,7 @@ class Engine:
         number, entered, node, tries = customer
         self._departed += 1
         if self._exits:
-            self._exits.rows += (node // self._size, outcome, entered, 0.0, self.events.now)
+            self._exits.rows.append(pack(node // self._size, outcome, entered, 0.0, self.now))
         if self._record:
             self._record.exits += (number, outcome, self.now, tries)
         if node in self._layout.population:

@@ -27,7 +27,8 @@ class Guard:
         self._events = self._customers = self._at_last_customer = self._at_last_instant = 0
 
     def check(self, events: int, customers: int, now: float) -> None:
-        self._events += events
+        """Given the numbers of events and of customers so far."""
+        self._events = events
         if customers != self._customers:
             self._customers, self._at_last_customer = customers, self._events
         if now != self._now:

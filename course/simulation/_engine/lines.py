@@ -18,6 +18,7 @@ from course.simulation._engine.event_list import BATCHES, EventList, Timer
 from course.simulation.disciplines import Discipline
 
 _RANK = attrgetter("rank")
+_RANK_AND_NUMBER = attrgetter("rank", "number")
 
 
 class Job:
@@ -87,7 +88,7 @@ class Line:
     def join(self, job: Job) -> Job | None:
         """Take a job in. Returns the one that it pre-empts, if any."""
         job.arrival = job.since = self._events.now
-        job.waited, job.number, job.delayed = 0.0, next(self._numbers), False
+        job.waited, job.number = 0.0, next(self._numbers)
         if len(self.serving) < self.servers:
             self._seat(job)
         elif self._preemptive and (weakest := self._weaker_than(job)):
@@ -95,7 +96,7 @@ class Line:
             if weakest.timer:
                 weakest.timer[2] = weakest.timer = None
             weakest.since = job.since
-            self._line_up(weakest)
+            insort(self.waiting, weakest, key=_RANK_AND_NUMBER)
             self._seat(job)
             return weakest
         else:
@@ -108,14 +109,15 @@ class Line:
         serving = self.serving
         if job in serving:
             del serving[job]
-            if job.timer:
+            if job.timer is not None:
                 job.timer[2] = job.timer = None
             if self.waiting and len(serving) < self.servers:
                 self._seat(self.waiting.popleft())
         else:
             job.waited += self._events.now - job.since
             if self._rank:
-                del self.waiting[bisect_left(self.waiting, job.rank, key=_RANK)]
+                place = bisect_left(self.waiting, (job.rank, job.number), key=_RANK_AND_NUMBER)
+                del self.waiting[place]
             else:
                 self.waiting.remove(job)
 
@@ -141,28 +143,29 @@ class Line:
         return started + sum([job.remaining for job in self.waiting])
 
     def _seat(self, job: Job) -> None:
-        events = self._events
+        events, now = self._events, self._events.now
         self.serving[job] = None
-        if job.since < events.now:
-            job.waited += events.now - job.since
+        if job.since < now:
+            job.waited += now - job.since
         elif not job.waited:
             job.delayed = False
-        if job.alarm:
+        if job.alarm is not None:
             job.alarm[2], job.alarm = None, None
-        if self._seated:
+        if self._seated is None:  # `start`, written out because every visit passes here
+            job.timer = timer = [now + job.remaining, next(events.order), self._finished, job]
+            heappush(events.heap, timer)
+        else:
             self._seated(job)
-        else:  # `start`, written out because every visit passes here
-            job.timer = [events.now + job.remaining, next(events.order), self._finished, job]
-            heappush(events.heap, job.timer)
 
     def _line_up(self, job: Job) -> None:
-        waiting = self.waiting
-        if self._rank is None:
+        """Put an arrival behind all whose rank is not higher."""
+        waiting, rank_of = self.waiting, self._rank
+        if rank_of is None:
             # Joining at a random place keeps the line in a uniformly random order.
             waiting.insert(int(next(self._uniforms) * (len(waiting) + 1)), job)
             return
-        job.rank = rank = (self._rank(job), job.number)
-        if not waiting or waiting[-1].rank < rank:
+        job.rank = rank = rank_of(job)
+        if not waiting or waiting[-1].rank <= rank:
             waiting.append(job)
         elif rank < waiting[0].rank:
             waiting.appendleft(job)
@@ -174,15 +177,16 @@ class Line:
 
         Servers who are off duty start nothing. They are taken to have the highest ranks.
         """
-        weaker, own = [], (self._rank(arrival), arrival.number)
+        weaker, own = [], self._rank(arrival)
         for job in self.serving:
             if job.timer:
                 job.remaining = job.timer[0] - arrival.since
-            job.rank = (self._rank(job), job.number)
+            job.rank = self._rank(job)
             if job.rank > own and not job.blocked:
                 weaker.append(job)
         off_duty = len(self.serving) - int(self.servers)
-        return sorted(weaker, key=_RANK)[-1 - off_duty] if len(weaker) > off_duty else None
+        weaker.sort(key=_RANK_AND_NUMBER)
+        return weaker[-1 - off_duty] if len(weaker) > off_duty else None
 
 
 class BatchLine(Line):

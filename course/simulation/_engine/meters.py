@@ -4,6 +4,7 @@ A visit is booked in the slice in which it ends. At the end of each slice, the v
 noted too, which makes the time averages exact. The memory used does not grow with the run.
 """
 
+import struct
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -19,6 +20,9 @@ DELAYED = 4
 """Added to the outcome of a visit that did not get a server on arrival."""
 
 SAMPLE = 2**13
+
+pack = struct.Struct("5d").pack
+"""A row of five numbers as bytes, which take less time and memory to collect than a list does."""
 
 
 class Totals(NamedTuple):
@@ -136,25 +140,23 @@ class Meter:
 class Log:
     """Collects visits as they end, one at a time, and books them in blocks."""
 
-    WIDTH = 5
-
     def __init__(self, meter: Meter, *, waits: bool = True) -> None:
         self.meter, self._waits = meter, waits
-        self.rows: list[float] = []
-        """Flat: node, outcome, arrival, wait and departure of each visit in turn."""
+        self.rows: list[bytes] = []
+        """For each visit: `pack(node, outcome, arrival, wait, departure)`."""
         self.kept: list[Array] | None = None
         """All the rows, if this is set to a list."""
         self._first, self._ends = 0, [0]
-        self._under_way: list[float] = []
+        self._under_way: list[bytes] = []
 
     def mark(self, now: float, under_way: Iterable[tuple[Any, float]] = ()) -> None:
         """End a slice. `under_way` has each job that is present, with its wait so far."""
         mark = len(self.meter.times)
         for job, waited in under_way:
-            self._under_way += (mark, job.node, job.delayed, waited, now - job.arrival)
+            self._under_way.append(pack(mark, job.node, job.delayed, waited, now - job.arrival))
         self.meter.times.append(now)
-        self._ends.append(len(self.rows) // self.WIDTH)
-        if len(self._under_way) > 2**17:
+        self._ends.append(len(self.rows))
+        if len(self._under_way) > 2**15:
             self.flush()
 
     def flush(self) -> None:
@@ -172,8 +174,8 @@ class Log:
             meter.under_way(mark.astype(np.intp), node.astype(np.intp), *values)
 
 
-def _table(numbers: list[float]) -> Array:
-    """Empty a flat list into rows of five."""
-    rows = np.fromiter(numbers, float, len(numbers)).reshape(-1, Log.WIDTH)
-    numbers.clear()
+def _table(packed: list[bytes]) -> Array:
+    """Empty the list into an array."""
+    rows = np.frombuffer(b"".join(packed)).reshape(-1, 5)
+    packed.clear()
     return rows

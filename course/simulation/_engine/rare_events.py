@@ -77,4 +77,4 @@ def _bias(counts: Array, areas: Array, reach: float) -> float:
     counts, areas = counts[order], areas[order]
     seen = np.clip(np.cumsum(counts) - 1, 0, counts)
     variance = seen @ areas**2 + (2 * reach * seen @ areas) ** 2 / max(seen.sum(), 1e-300)
-    return float((counts - seen) @ areas / math.sqrt(max(variance, 1e-300)))
+    return float((counts - seen) @ areas / math.sqrt(variance or 1e-300))

@@ -8,7 +8,7 @@ from course._core.errors import ModelError
 from course.simulation._engine.engine import Engine, Place
 from course.simulation._engine.layout import Layout
 from course.simulation._engine.lines import Job
-from course.simulation._engine.meters import LOST
+from course.simulation._engine.meters import LOST, SERVED
 
 MAX_SHOWN = 1_000_000
 """Customers summed over all the moments."""
@@ -28,13 +28,14 @@ class Snapshot(NamedTuple):
 
 
 class _Watched(Engine):
+    watched = True
+
     def __init__(self, layout: Layout, key: int, until: float) -> None:
         self.ended: list[tuple[Job, int, int]] = []
         self.outcomes = [0] * 4
         super().__init__(layout, key, (2**62, until))
-        self._notes_exits = True
 
-    def take_out(self, job: Job, outcome: int) -> int:
+    def take_out(self, job: Job, outcome: int = SERVED) -> int:
         stop = super().take_out(job, outcome)
         self.ended.append((job, stop, outcome))
         return stop

@@ -70,7 +70,7 @@ class Times:
 
 
 def one_by_one(blocks: Iterator[Array]) -> Iterator[Any]:
-    return chain.from_iterable(block.tolist() for block in blocks)
+    return chain.from_iterable(block.data for block in blocks)
 
 
 def merged(streams: dict[int, Iterator[Array]], stretch: float) -> Iterator[tuple[Array, Array]]:
