@@ -74,7 +74,8 @@ def grade(sources: Sequence[Path], out: Path, options: Options) -> list[Record]:
         if refusal := _other_week(before, admitted, options):
             before.save()
             raise CourseError(refusal)
-        gradebook.settle(admitted)
+        decisions = (one for one in adjustments.read(out) if one.file)
+        gradebook.settle(admitted, [x for one in decisions for x in one.matches(gradebook.files)])
         gradebook.graded_at = datetime.now().isoformat(timespec="seconds")
         notes = kept + ["The students' code ran without a sandbox."] * options.unconfined
         records, lines = _write_views(gradebook, catalog, store, options, notes)
@@ -138,7 +139,9 @@ def _run(gradebook: Gradebook, catalog: Catalog, sandbox: Sandbox, store: Store,
 
 def _other_week(before: Gradebook, admitted: Sequence[KeptFile], options: Options) -> str:
     """A folder has one deadline, one column and one list of adjustments."""
-    held = before.assignments or list(earlier.read(before.out))[: earlier.is_unmigrated(before.out)]
+    held = before.assignments
+    if not held and earlier.is_unmigrated(before.out):
+        held = list(earlier.read(before.out))[:1]
     new = {file.result.assignment for file in admitted} - {""}
     named = {*options.rules.get("assignment", [])}
     if not (held and new) or not new.isdisjoint([*held, *named]):
@@ -167,6 +170,12 @@ def _write_views(
         ]
         for sheet in (sheet for sheet in standing.sheets if sheet.lines):
             sheet.save()
+    gradebook.without_file = [
+        [record.assignment, record.key]
+        for record in records
+        if "points" in record.own_columns
+        and (not record.graded or [record.assignment, record.key] in gradebook.without_file)
+    ]
     marking_page.write_all(records, feedback)
     adjustments.start(out)
     alike = compare(records, catalog, store)

@@ -81,8 +81,8 @@ def test_a_solution_is_not_published(week, tmp_path, capsys, command):
 def test_an_edition_refuses_every_private_file_by_name(tmp_path, capsys):
     room, own = Classroom(tmp_path), tmp_path / "edition"
     room.hand_in("a.ipynb", room.solved("a"))
-    room.grade()
-    (tmp_path / "roster.csv").write_text("Student ID\na\n")
+    (tmp_path / "roster.csv").write_text("Name,Student ID\nAnn,a\n")
+    room.grade("--roster", tmp_path / "roster.csv")
     course("paper", room.solution, "--roster", tmp_path / "roster.csv", "--out", tmp_path)
     course("gradescope", room.solution, "--out", tmp_path / "autograder.zip")
     written = save(tmp_path / "written.ipynb", [*documented()[:2], *documented()[-2:]])
@@ -90,7 +90,13 @@ def test_an_edition_refuses_every_private_file_by_name(tmp_path, capsys):
     shutil.copy(ROOT / "tests/promises/format_2/edition/edition.toml", own)
     assert course("edition", own) == 0
     private = {"link.ipynb.bak": room.solution, "notes.html": tmp_path / "link-key.html"}
-    names = ["grades.csv", "class.html", "marking/link-markov.csv", "feedback/a-link.html"]
+    names = [
+        "grades.csv",
+        "import.csv",
+        "class.html",
+        "marking/link-markov.csv",
+        "feedback/a-link.html",
+    ]
     others = [written, tmp_path / "autograder.zip", *(room.out / name for name in names)]
     for name, path in (private | {path.name: path for path in others}).items():
         shutil.copy(path, own / "exercises" / name)

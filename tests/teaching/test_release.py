@@ -166,6 +166,13 @@ def test_text_that_may_be_a_solution_stops_the_release(tmp_path, capsys, added):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize("more", [text(WORKED), code("print(q / (p + q))")])
+@pytest.mark.parametrize("place", ["share_up", "## 2"])
+def test_a_solution_that_goes_on_in_another_cell_stops_the_release(tmp_path, capsys, more, place):
+    assert release(tmp_path, before(documented(), place, text("**Solution.** So:"), more)) == 1
+    assert "it may continue the **Solution.**" in capsys.readouterr().err
+
+
 def test_only_an_answer_that_was_used_is_named_as_a_cause(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr("course.teaching.release.trial.trial_ids", lambda _: ["ann"])
     more = [

@@ -1,4 +1,4 @@
-"""The marks in the text of a homework notebook. No other module spells them."""
+"""The marks in the text of a homework notebook."""
 
 import ast
 import re
@@ -108,6 +108,10 @@ def literal(call: ast.Call, keyword: str, default: Any, position: int | None = N
         raise CourseError(
             f"`{keyword}` in `{ast.unparse(call.func)}(...)` must be written out, not computed"
         ) from None
+
+
+def without_marks(solved: str) -> str:
+    return re.sub(r"(?m)^ *# (BEGIN|END) SOLUTION\n?| *# SOLUTION$", "", solved)
 
 
 def count_points(points: float) -> str:

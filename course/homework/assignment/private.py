@@ -21,6 +21,7 @@ _SIGNS = {
     r"\A\W*student\W+(assignment\W+score|points\W+comment|question\W+points)\W": "a list of marks",
     r"\A\W*student\W.*\Wtotal\W+dropped\W+status": "a list of marks",
     r"\A\W*(Student|LastName\W+FirstName)\W+ID\W.*Section|\A.*End-of-Line Indicator": "a gradebook",
+    r"(?i)\A([^\n{<]*[,;\t])?\W*(student.?(id|number)|id.?number)\W*[,;\t\n]": "a roster",
     r'"# Feedback on ': "a student's feedback",
 }
 _DEEPEST_ZIP = 3
@@ -44,7 +45,7 @@ def _what(content: bytes, depth: int) -> str:
     with contextlib.suppress(CourseError):
         if b"cell_type" in content.replace(b"\0", b""):
             return "a solution" * _has_answers(notebook.parse(content))
-    return "a solution" * bool(re.search(r"(?m)# (BEGIN )?SOLUTION\b", text))
+    return "a solution" * bool(markup.SOLUTION.search(text))
 
 
 def _inside(content: bytes, depth: int) -> str:
@@ -62,9 +63,7 @@ def _has_answers(cells: list[notebook.Cell]) -> bool:
     openings = [call for source in code for call in markup.openings(source)]
     for source in code:
         with contextlib.suppress(SyntaxError, ValueError):
-            if re.search("# (BEGIN )?SOLUTION", source) or markup.marking_calls(
-                syntax_tree(source)
-            ):
+            if markup.SOLUTION.search(source) or markup.marking_calls(syntax_tree(source)):
                 return True
     for text in (cell.source for cell in cells if openings and cell.kind != "code"):
         label = markup.ANSWER.search(text)

@@ -125,7 +125,7 @@ def _prose(assignment: Assignment, block: Block, text: str) -> Iterator[Piece]:
 def _functions(assignment: Assignment) -> dict[str, str]:
     """The solution's cell for each question whose answer is a function."""
     return {
-        name: re.sub(r"(?m)^ *# (BEGIN|END) SOLUTION\n?| *# SOLUTION$", "", block.solved)
+        name: markup.without_marks(block.solved)
         for name in assignment.points
         for block in assignment.blocks
         if block.role == "answer" and re.search(rf"(?m)^def {name}\(", block.solved)

@@ -39,11 +39,15 @@ class Adjustment:
     def error(self, text: str) -> CourseError:
         return CourseError(f"{FILE}, line {self.line}: {text}")
 
-    def files_among(self, files: Sequence[KeptFile]) -> list[KeptFile]:
-        """The file that has this name, or lies in this folder, with any copies of it."""
+    def matches(self, files: Sequence[KeptFile]) -> list[KeptFile]:
+        """The file that has this name, or else those whose paths have it as a part."""
         name = unicodedata.normalize("NFC", self.file).replace("\\", "/").strip("/").casefold()
         found = [one for one in files if f"/{name}/" in f"/{one.label.casefold()}/"]
-        named = [one for one in files if one.name.casefold() == name] or found
+        return [one for one in files if one.name.casefold() == name] or found
+
+    def files_among(self, files: Sequence[KeptFile]) -> list[KeptFile]:
+        """The one file that is meant, with any copies of it."""
+        named = self.matches(files)
         if len({(one.content, one.sender) for one in named}) != 1:
             problem = f"{len(named)} files match" if named else "no file matches"
             raise self.error(
@@ -95,19 +99,18 @@ def _adjustment(line: int, header: list[str], cells: list[str]) -> Adjustment:
     word = entry["points"].casefold()
     points = word if word in (FULL, EXCUSE) else _number(entry["points"], "points")
     extension = _number(re.sub(r"(?i)\s*days?$", "", entry["extension"]), "extension")
-    faults = {
-        f"name a student, or {EVERYONE} for everyone": not student,
-        "fill in `points`, `extension` or `file`": points is None
-        and extension is None
-        and not file,
-        f"question {question} needs `points`": question and points is None,
-        f"`{FULL}` needs a question": points == FULL and not question,
-        "`EX` excuses a whole assignment: leave `question` empty": points == EXCUSE and question,
-        "an extension cannot be negative": (extension or 0) < 0,
-        "a file cannot be everyone's": file and student == EVERYONE,
-    }
-    for fault in (fault for fault, holds in faults.items() if holds):
-        raise CourseError(fault)
+    if not student:
+        raise CourseError(f"name a student, or {EVERYONE} for everyone")
+    if points is None and (question or extension is None and not file):
+        raise CourseError("fill in `points`" + ("" if question else ", `extension` or `file`"))
+    if points == FULL and not question:
+        raise CourseError(f"`{FULL}` needs a question")
+    if points == EXCUSE and question:
+        raise CourseError("`EX` excuses a whole assignment: leave `question` empty")
+    if (extension or 0) < 0:
+        raise CourseError("an extension cannot be negative")
+    if file and student == EVERYONE:
+        raise CourseError("a file cannot be everyone's")
     student = NOBODY if file and student.casefold() == NOBODY else student
     reason = entry["reason"]
     return Adjustment(line, student, question, points, extension, file, entry["assignment"], reason)
@@ -124,7 +127,7 @@ def _number(cell: str, column: str) -> float | None:
 
 def apply(adjustments: Sequence[Adjustment], records: list[Record], roster: Roster | None) -> None:
     """The order of the rows does not matter."""
-    decided: dict[tuple[Record, str], dict[bool, Adjustment]] = {}
+    decided: dict[tuple[Record, str], dict[str, Adjustment]] = {}
     for one in adjustments:
         if one.points is None and one.extension is None:
             continue
@@ -132,7 +135,7 @@ def apply(adjustments: Sequence[Adjustment], records: list[Record], roster: Rost
             about = [item.name] if (item := _item(record, one.question)) else []
             for what in about + [""] * (one.extension is not None):
                 other = decided.setdefault((record, what), {}).setdefault(
-                    one.student == EVERYONE, one
+                    "all" if one.student == EVERYONE else "own", one
                 )
                 if other is not one:
                     raise one.error(f"line {other.line} already decides this")
@@ -140,13 +143,15 @@ def apply(adjustments: Sequence[Adjustment], records: list[Record], roster: Rost
                 _change_total(one, record)
     for (record, what), rows in decided.items():
         if item := _item(record, what):
-            _change_mark(record, item, rows.get(False), rows.get(True))
+            _change_mark(record, item, rows.get("own"), rows.get("all"))
             continue
         longest = max(rows.values(), key=lambda one: one.extension or 0)
         if days := longest.extension:
             text = f"The deadline is extended by {days:g} day{'s' * (days != 1)}."
             record.changes.append(Change("", text, longest.reason))
         record.extension = days
+        if "own" in rows:
+            record.own_columns.add("extension")
 
 
 def _concerned(one: Adjustment, records: list[Record], roster: Roster | None) -> list[Record]:
@@ -207,6 +212,8 @@ def _change_total(one: Adjustment, record: Record) -> None:
         record.changes.append(Change("", "You are excused from this assignment.", one.reason))
     elif one.points is not None and (record.graded or one.student != EVERYONE):
         record.added = (record.added or 0) + one.points
+        if one.student != EVERYONE:
+            record.own_columns.add("points")
         verb = "Added to" if one.points >= 0 else "Taken off"
         text = f"{verb} the total: {count_points(abs(one.points))}."
         record.changes.append(Change("", text, one.reason))

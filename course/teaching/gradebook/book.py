@@ -7,7 +7,6 @@ adjustments.csv whenever a view needs them, so none is ever out of date.
 import hashlib
 import json
 import os
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -51,6 +50,8 @@ class Gradebook:
         """Those that the last run reported on."""
         self.is_decided: bool = stored.get("is_decided", False)
         """Whether they are known to have been set, so that any other is there by mistake."""
+        self.without_file: list[list[str]] = stored.get("without_file", [])
+        """The assignment and key of each who was given points while they had no graded file."""
         self.runs: int = stored.get("runs", 0)
         self.graded_at: str = stored.get("graded_at", "")
         self.is_complete: bool = stored.get("is_complete", True)
@@ -66,16 +67,7 @@ class Gradebook:
         path = self.folder / "index.json"
         if not path.exists() and not outputs.has_written(self.out, "grade"):
             return {}
-        try:
-            stored = json.loads(path.read_bytes())
-        except (FileNotFoundError, ValueError):
-            raise CourseError(
-                f"{path} is missing or damaged. Put it back, or grade all the files into a new "
-                "folder, with copies of marking/ and adjustments.csv"
-            ) from None
-        if stored["format"] > FORMAT:
-            raise CourseError(f"{self.out} was made by a newer release: upgrade chains-and-queues")
-        return stored
+        return read_json(path)
 
     def save(self) -> None:
         def fields(one: object) -> dict[str, object]:
@@ -117,23 +109,26 @@ class Gradebook:
     def _keep(self, path: Path) -> str:
         content = notebook.read(path)
         if not (copy := self.folder / "files" / _name_of(content)).exists():
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            (draft := copy.with_name("draft")).write_bytes(content)
-            shutil.move(draft, copy)
+            outputs.write(copy, content)
         return copy.name
 
     def to_grade(self, file: KeptFile) -> File:
         copies = self.folder.resolve() / "files"
         return File(copies / file.content, {k: copies / v for k, v in file.companions.items()})
 
-    def settle(self, admitted: Sequence[KeptFile]) -> None:
-        """Drop each file whose newer version has taken its place, and name the new ones."""
-        present = set(map(id, admitted))
+    def settle(self, admitted: Sequence[KeptFile], decided: Sequence[KeptFile]) -> None:
+        """Drop each file whose newer version has taken its place, and name the new ones.
+
+        One that adjustments.csv has `decided` on stays, so that its name never means another.
+        """
+        staying = set(map(id, [*admitted, *decided]))
         self.files = [
             old
             for old in self.files
-            if id(old) in present or not any(_replaces(new, old) for new in admitted)
+            if id(old) in staying or not any(_replaces(new, old) for new in admitted)
         ]
+        for file in self.files:
+            file.decided = (file.decided or self.runs) if any(file is x for x in decided) else 0
         taken = {file.name.casefold() for file in self.files}
         for file in (file for file in self.files if not file.name):
             source, name = file.place
@@ -147,16 +142,26 @@ class Gradebook:
             taken.add(file.name.casefold())
 
 
+def read_json(path: Path) -> dict:
+    """One of the files in a gradebook's folder."""
+    try:
+        stored = json.loads(path.read_bytes())
+        is_newer = stored["format"] > FORMAT
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        raise CourseError(
+            f"{path} is missing or damaged. Put it back, or grade all the files into a new "
+            "folder, with copies of marking/ and adjustments.csv"
+        ) from None
+    if is_newer:
+        raise CourseError(f"{path} was made by a newer release: upgrade chains-and-queues")
+    return stored
+
+
 def _replaces(new: KeptFile, old: KeptFile) -> bool:
-    """Only in the same folder or zip, from the same student, and never a mark by no mark."""
-    if new.place[0] != old.place[0]:
-        return False
-    if new.sender and old.sender:
-        is_theirs = new.sender.number == old.sender.number and new.sender.name == old.sender.name
-    else:
-        same_id = old.result.student and old.result.student == new.result.student
-        is_theirs = new.place == old.place and bool(same_id or not old.result.assignment)
-    return is_theirs and old.result.assignment in ("", new.result.assignment)
+    """Only under the same path, from the same student, and never a mark by no mark."""
+    is_theirs = old.sender or old.result.student and old.result.student == new.result.student
+    is_graded = is_theirs and old.result.assignment == new.result.assignment
+    return new.place == old.place and bool(is_graded or not old.result.assignment)
 
 
 def _seen_from(out: Path, source: Path) -> str:

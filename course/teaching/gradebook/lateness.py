@@ -47,10 +47,10 @@ def apply(records: list[Record], roster: Roster | None, rules: Rules, now: datet
             record.penalty = round(min(1, days * rules.late_penalty / 100) * record.possible, 4)
             cost = f", less {count_points(record.penalty)}" if record.penalty else ""
             record.late = f"{days} day{'s' * (days > 1)} late{cost}" * bool(days)
+        elif rules.late_penalty and record.counts and "extension" not in record.own_columns:
+            record.doubt(Why.NO_TIME)
         elif record.extension is not None:
             record.late = ""
-        elif rules.late_penalty and record.counts:
-            record.doubt(Why.NO_TIME)
 
 
 def _handed_in_at(record: Record, roster: Roster | None) -> datetime | None:

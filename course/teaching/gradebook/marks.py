@@ -27,7 +27,8 @@ FOLDER = "marking"
 FORMAT = 2
 """It opens each key, since a spreadsheet would not keep it anywhere else."""
 
-COLUMNS = ["student", "points", "comment", "out of", "answer", "written elsewhere", "key"]
+COLUMNS = ["student", "points", "comment", "out of", "answer", "written elsewhere", "key", "edits"]
+"""`edits` counts the changes in the browser, and so shows that a row is behind them."""
 LETTERS = 26
 _GONE = "[No longer among the submissions] "
 _NO_TEXT = "[A plot or code, which `course mark` shows.]"
@@ -49,17 +50,30 @@ class Sheet:
             out / FOLDER / f"{name}.csv",
             out / book.FOLDER / f"marks/{name}.json",
         )
-        kept = json.loads(self._copy.read_bytes()) if self._copy.exists() else {}
+        kept = book.read_json(self._copy) if self._copy.exists() else {}
         self._saved = self._read()
+        self._replaced: dict[str, list[str]] = kept.get("replaced", {})
+        """The points that each answer has had before a change in the browser."""
         self.lines: dict[str, Line] = {}
-        for line in [*self._saved, *kept.get("marks", [])]:
-            known = self.lines.setdefault(line["key"], dict.fromkeys(COLUMNS, "") | line)
-            if line["points"] and not known["points"]:
-                known.update(points=line["points"], comment=known["comment"] or line["comment"])
+        for line in self._saved:
+            self._take(line)
+        for line in kept.get("marks", []):
+            known = self._take(line)
+            if known["edits"] != line["edits"]:
+                is_old = known["points"] in self._replaced.get(line["key"], [])
+                known["points"] = line["points"] if is_old else known["points"]
+                known.update(edits=line["edits"], comment=line["comment"] or known["comment"])
         self.current: list[str] = kept.get("current", list(self.lines))
         """The keys of the answers that count now."""
         self.comments: list[str] = kept.get("comments", [])
         """Those that have a letter, in its order."""
+
+    def _take(self, line: Line) -> Line:
+        """A line's points fill a gap, but do not replace those that were read before."""
+        known = self.lines.setdefault(line["key"], dict.fromkeys(COLUMNS, "") | line)
+        if not known["points"]:
+            known.update(points=line["points"], comment=known["comment"] or line["comment"])
+        return known
 
     def _read(self) -> list[Line]:
         if not self.path.exists():
@@ -90,15 +104,19 @@ class Sheet:
             # Columns that the marker has added stay.
             header = list(dict.fromkeys([*COLUMNS, *(name for line in lines for name in line)]))
             outputs.write(self.path, as_csv([header, *(list(map(x.get, header)) for x in lines)]))
-        fields = ("student", "points", "comment", "key")
-        marks = [{name: line[name] for name in fields} for line in lines if line["points"]]
-        kept = {"marks": marks, "current": self.current, "comments": self.comments}
-        outputs.write(self._copy, json.dumps({"format": FORMAT} | kept).encode())
+        fields = ("student", "points", "comment", "key", "edits")
+        marks = [{name: x[name] for name in fields} for x in lines if x["points"] or x["edits"]]
+        kept: dict[str, object] = {"marks": marks, "replaced": self._replaced}
+        kept |= {"format": book.FORMAT, "current": self.current, "comments": self.comments}
+        outputs.write(self._copy, json.dumps(kept).encode())
 
     def set(self, key: str, field: str, value: str) -> None:
         """Also for an answer that has been replaced meanwhile: it may come back."""
         line = self.lines.setdefault(key, dict.fromkeys(COLUMNS, "") | {"key": key})
+        if field == "points":
+            self._replaced.setdefault(key, []).append(line["points"])
         line[field] = value.strip()
+        line["edits"] = str(int(line["edits"]) + 1 if line["edits"].isdecimal() else 1)
         if line["points"]:
             self.points(line, float(line["out of"].replace(",", ".") or "inf"))
 

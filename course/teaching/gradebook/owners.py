@@ -1,6 +1,7 @@
 """Whose each file is, and which of a student's files counts."""
 
 import copy
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
@@ -97,7 +98,7 @@ def _on_roster(file: KeptFile, roster: Roster) -> list[Record]:
     record = _record(file, claimed if claimed in owners else owner or claimed)
     record.remarks += ["the file's name may be a group's"] * maybe_group
     record.may_be_others = maybe_group or not record.person
-    if not typed or owner and not roster.has_ids:
+    if not typed or owner and not (roster.has_ids and ("@" in typed) == ("@" in owner.id)):
         return [record]
     if not claimed:
         record.doubt(Why.NOT_ON_ROSTER)
@@ -144,7 +145,13 @@ def one_each(records: list[Record], assignments: Sequence[str]) -> list[Record]:
     A file that is no homework may have been meant for any of the `assignments`.
     """
     spread = [
-        replace(one, assignment=name, doubts=list(one.doubts), changes=list(one.changes))
+        replace(
+            one,
+            assignment=name,
+            doubts=list(one.doubts),
+            changes=list(one.changes),
+            own_columns=set(),
+        )
         for one in records
         for name in ([one.assignment] if one.assignment else assignments)
     ]
@@ -174,7 +181,11 @@ def _choose(rivals: list[Record]) -> None:
     def arrived(record: Record) -> int:
         return record.file.arrived if record.file else 0
 
-    keep(lambda record: record.confirmed, "another file was chosen")
+    # A choice says nothing about a file that came after it.
+    chosen = [record.file for record in rivals if record.confirmed and record.file]
+    if chosen:
+        known = max(max(file.arrived, (file.decided or math.inf) - 1) for file in chosen)
+        keep(lambda r: r.confirmed or arrived(r) > known, "another file was chosen")
     # What cannot be graded gives way, unless it came later and may be the student's last word.
     graded = max((arrived(r) for r in rivals if r.result.assignment), default=0)
     keep(lambda r: bool(r.result.assignment) or arrived(r) > graded, "another file could be graded")
@@ -199,4 +210,4 @@ def _attempt(record: Record) -> tuple[Any, ...]:
     if sender.time:
         return sender.time, sender.time
     # One download of Canvas has one attempt, with all its files.
-    return (sender.upload, record.file.place[0]) if sender.upload else ()
+    return (sender.upload, (record.file.place[0], record.file.arrived)) if sender.upload else ()

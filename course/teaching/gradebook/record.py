@@ -34,10 +34,11 @@ class Why(enum.Enum):
     OTHER_SENDER = "the ID disagrees with the file's name, which is {}"
     SEVERAL_IDS = "the same person also handed in a file under another ID"
     SHARED_ID = "somebody else's file has the same ID"
-    SEVERAL_FILES = "one of {} files under this ID: assign the one that counts"
+    SEVERAL_FILES = "one of {} files under this ID: assign one, or give the others to nobody"
     SEVERAL_FOLDERS = "it has marks in two folders"
     OTHER_RANGE = "the range of {} is not the solution's"
     OTHER_DATA = "the student saw other random data than the grader"
+    POINTS_FIRST = "it came after points were given in its place: delete that row, or assign it"
     NO_TIME = "the time of handing in is unknown"
     NOT_SET = "a notebook of {}, which is not named with --assignment"
     # These hold back the 0 of somebody who has no file.
@@ -81,6 +82,8 @@ class KeptFile:
     result: Result
     name: str = ""
     """As the pages and adjustments.csv call it. No other file has the same."""
+    decided: int = 0
+    """The number of the first run in which adjustments.csv named it, if it does."""
 
     @functools.cached_property
     def sender(self) -> Sender | None:
@@ -108,6 +111,8 @@ class Record:
     changes: list[Change] = field(default_factory=list)
     added: float | None = None
     """Points on the total. They are all the marks of somebody who has no graded file."""
+    own_columns: set[str] = field(default_factory=set)
+    """Whether rows for this student alone give "points" on the total, or an "extension"."""
     excused: bool = False
     extension: float | None = None
     late: str = ""

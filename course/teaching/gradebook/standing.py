@@ -77,6 +77,9 @@ class Standing:
         adjustments.apply(self._now, records, self.roster)
         for record in (r for r in records if not r.file and r.added is not None):
             record.doubts = [wait for wait in record.doubts if wait.why == Why.EARLIER_RELEASE]
+        for record in (r for r in records if r.counts and "points" in r.own_columns):
+            if [record.assignment, record.key] in self.book.without_file and not record.confirmed:
+                record.doubt(Why.POINTS_FIRST)
         self._excuse_as_the_lms_does(records)
         now = datetime.fromisoformat(self.book.graded_at) if self.book.graded_at else datetime.now()
         lateness.apply(records, self.roster, self.book.rules, now)

@@ -32,7 +32,9 @@ _REMEDY = "Start what students must not get with **Solution.**, in English, or p
 
 
 def refuse(assignment: Assignment) -> None:
-    for block, what in itertools.chain(_by_content(assignment), _by_place(assignment)):
+    for block, what in itertools.chain(
+        _by_content(assignment), _after_solutions(assignment), _by_place(assignment)
+    ):
         raise CourseError(f"{assignment.path.name}, cell {block.number}: {what}")
 
 
@@ -70,6 +72,16 @@ def _answers_in(block: Block, assignment: Assignment) -> Iterator[str]:
 def _runs(text: str) -> Iterator[str]:
     words = re.findall(r"\w+", text.casefold())
     return (" ".join(words[i : i + _SAME_WORDS]) for i in range(len(words) - _SAME_WORDS + 1))
+
+
+def _after_solutions(assignment: Assignment) -> Iterator[tuple[Block, str]]:
+    """A worked solution may go on in further cells, so nothing is public again before a heading."""
+    is_open = False
+    for block in assignment.blocks:
+        is_open = is_open and not block.asked.startswith("#")
+        if is_open and (block.asked or block.role == "code" and block.public.strip()):
+            yield block, f"it may continue the **Solution.** above. {_REMEDY}, or a heading first"
+        is_open = is_open or block.role == "prose" and bool(markup.WORKED.search(block.cell.source))
 
 
 def _by_place(assignment: Assignment) -> Iterator[tuple[Block, str]]:

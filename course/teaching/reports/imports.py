@@ -49,22 +49,25 @@ def column(
         found.notes.append(f"{name} has {points} points: the import is scaled to {found.out_of:g}.")
 
     key = roster.id_column if (own := export.key_column()) is None else own
+    importable = [State.FINAL] + [State.ABSENT] * zeros + [State.EXCUSED] * bool(export.excused)
     for person, record in ours.items():
         stored, state = "" if place is None else person.cells[place], record.state
         grade = round((record.score or 0) * found.out_of / (record.possible or 1), 2)
-        reasons = {
-            "the roster has no ID for them": not person.cells[key].lstrip("#"),
-            f"the gradebook says {stored}": stored.upper() in (*EXCUSED, "N/A"),
-            record.status: state == State.WAITING
-            or (state == State.ABSENT and not zeros)
-            or (state == State.EXCUSED and not export.excused),
-            f"nothing handed in, but the gradebook has {stored}": state == State.ABSENT
-            and stored not in _NO_GRADE,
-            "nothing handed in; no zero without --column": state == State.ABSENT and is_unplaced,
-            f"{export.lms} takes no grade above {found.out_of:g}": grade > found.out_of
-            and not export.bonus,
-        }
-        if reason := next((reason for reason, holds in reasons.items() if holds), ""):
+        if not person.cells[key].lstrip("#"):
+            reason = "the roster has no ID for them"
+        elif stored.upper() in (*EXCUSED, "N/A"):
+            reason = f"the gradebook says {stored}"
+        elif state not in importable:
+            reason = record.status
+        elif state == State.ABSENT and stored not in _NO_GRADE:
+            reason = f"nothing handed in, but the gradebook has {stored}"
+        elif state == State.ABSENT and is_unplaced:
+            reason = "nothing handed in; no zero without --column"
+        elif grade > found.out_of and not export.bonus:
+            reason = f"{export.lms} takes no grade above {found.out_of:g}"
+        else:
+            reason = ""
+        if reason:
             found.left_out[person] = reason
         else:
             found.grades[person] = export.excused if state == State.EXCUSED else grade

@@ -123,7 +123,10 @@ def test_a_students_zip_is_one_row_and_its_module_is_imported(week):
     assert len(week.sheet("grades.csv")) == 1
     with zipfile.ZipFile(io.BytesIO(week.returned()["okaforada_4101_880001_feedback.zip"])) as back:
         assert back.namelist() == ["feedback.html"]
-    flat = {ADAS: uses, "okaforada_4101_880007_mine-1.py": "f = lambda p, q: p"}
+    flat = {
+        "okaforada_4101_880006_hw1.ipynb": uses,
+        "okaforada_4101_880007_mine-1.py": "f = lambda p, q: p",
+    }
     assert week.run(flat)[ADA]["score"] == "4"
 
 

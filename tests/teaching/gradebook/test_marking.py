@@ -131,6 +131,21 @@ def test_an_old_state_of_the_sheet_takes_no_mark_away(room):
     assert by_student(room.grade())["b"]["markov"] == "2"
 
 
+def test_an_old_state_of_the_sheet_undoes_no_change_in_the_browser(room):
+    room.grade()
+    key = room.sheet(SHEET)[1]["key"]
+    mark(room, {"b": {"points": "0", "comment": "No."}})
+    opened = (room.out / SHEET).read_bytes()
+    with marking(room) as url:
+        for field, value in {"points": "2", "comment": "On appeal."}.items():
+            change = {"key": key, "field": field, "value": value}
+            urlopen(f"{url}marks/link-markov", json.dumps(change).encode()).close()
+    (room.out / SHEET).write_bytes(opened)
+    assert by_student(room.grade())["b"]["markov"] == "2" and "On appeal" in room.feedback("b")
+    mark(room, {"b": {"points": "0"}})
+    assert by_student(room.grade())["b"]["markov"] == "0"
+
+
 def test_two_assistants_mark_at_once_during_a_regrade(room):
     room.grade()
     keys = [line["key"] for line in room.sheet(SHEET)]

@@ -56,6 +56,7 @@ class Played(Week):
         self.handed_in[student, day, is_right] = save(self.inbox / name, cells)
 
     def command(self, attempts, source):
+        shutil.rmtree(source, ignore_errors=True)
         for path in map(self.handed_in.get, attempts):
             shutil.copytree(path.parent, source / path.parent.name)
         rows = {"excuse": "{},,EX", "extension": "{},,,{}", "appeal": "{},share_up,{}"}
@@ -105,7 +106,7 @@ def test_every_total_and_import_is_that_of_the_model(tmp_path, results, seed):
         marks = ([model(week, who) for week in weeks if week.graded] for who in STUDENTS)
         return pytest.approx(list(map(total, marks)), abs=0.006)
 
-    for step in range(12):
+    for _ in range(12):
         week, student = pick.choice(weeks), pick.choice(STUDENTS)
         free = set(range(1, 10)) - {day for who, day, _ in week.handed_in if who == student}
         if free and (not week.handed_in or pick.random() < 0.6):
@@ -121,7 +122,7 @@ def test_every_total_and_import_is_that_of_the_model(tmp_path, results, seed):
                 week.decided[who, "excuse"] = 1
             case "undo" if week.decided:
                 del week.decided[pick.choice(sorted(week.decided))]
-        command = week.command(some, tmp_path / f"download{step}")
+        command = week.command(some, week.folder / pick.choice(["download", "late"]))
         if pick.random() < 0.4:
             killed(command, pick.randrange(14))
             if week.graded and (seen := totals()) != "refused" and seen != expected():

@@ -116,3 +116,50 @@ def test_a_file_in_doubt_holds_back_whoever_may_own_it(week, entries, doubt):
     rows = week.run(files, ROSTER, "--zero-absent")
     assert any(doubt in row["status"] for row in rows.values())
     assert totals(week)["Dev"] == "" and DEV not in str(week.sheet("import.csv"))
+
+
+def attempt(day):
+    return f"90102-5501 - Bo - Oct {day}, 2026 900 AM/hw.ipynb"
+
+
+def test_a_decision_stays_with_the_file_that_it_was_about(week, files):
+    week.run(files | {f"{ADA}.ipynb": "{"}, ROSTER)
+    week.decide(f"nobody,,,,{ADA}.ipynb,,Damaged")
+    week.run(files | {f"{ADA}.ipynb": "{"})
+    for _ in range(2):
+        assert week.run(files)[ADA]["status"] == "ok" and totals(week)["Ada"] == "100"
+
+
+def test_a_choice_of_file_does_not_hide_a_later_one(week):
+    wrong, right = week.notebook(BO), week.notebook(BO).replace("up = p /", "up = q /")
+    week.decide(f'{BO},,,,"{attempt(2)}"')
+    week.run({attempt(2): wrong}, ROSTER)
+    week.run({attempt(2): wrong, attempt(4): right})
+    assert totals(week)["Bo"] == "100"
+    week.run({attempt(2): wrong})
+    assert totals(week)["Bo"] == "100"
+
+
+def test_points_in_place_of_a_file_do_not_become_a_bonus(week, files):
+    week.decide(f"{ADA},,5,,,,On paper")
+    week.run(files | {f"{ADA}.ipynb": "%PDF"}, ROSTER)
+    assert totals(week)["Ada"] == "83.33"
+    assert "came after points" in week.run(files)[ADA]["status"] and totals(week)["Ada"] == ""
+    week.decide()
+    assert totals(week)["Ada"] == "100"
+
+
+def test_only_a_students_own_extension_settles_an_unknown_time(week):
+    files = {attempt(2): week.notebook(BO), "ada.ipynb": week.notebook(ADA)}
+    week.decide("*,,,1")
+    week.run(files, ROSTER, "--deadline", "2026-10-05", "--late-penalty", 10)
+    assert totals(week)["Ada"] == ""
+    week.decide("*,,,1", f"{ADA},,,0")
+    assert totals(week)["Ada"] == "100"
+
+
+def test_one_student_who_types_an_address_holds_nobody_back(week):
+    typed = {"ada_1_901_a.ipynb": ADA, "bo_2_902_a.ipynb": "b@example.org"}
+    roster = "Name,Email\nAda,a@example.org\nBo,b@example.org\n"
+    rows = week.run({name: week.notebook(who) for name, who in typed.items()}, roster)
+    assert [row["status"] for row in rows.values()] == ["ok", "ok"]

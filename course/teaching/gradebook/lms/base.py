@@ -24,10 +24,8 @@ class Sender(NamedTuple):
     number: str
     """The same for all of one sender's files."""
     lms: str
-    prefix: str
-    """The part of the name that the LMS added, which it needs again on feedback."""
     own_name: str
-    """The rest: the file as the student called it."""
+    """The file as the student called it."""
     late: bool = False
     upload: int = 0
     """Canvas numbers uploads in the order in which they came."""

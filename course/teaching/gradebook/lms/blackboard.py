@@ -29,7 +29,6 @@ def sender(parts: list[str]) -> Sender | None:
             words[-1],
             found[1],
             NAME,
-            found[0],
             "/".join([rest[1:], *parts[place + 1 :]]),
             time=time,
             logins=tuple("_".join(words[i:]) for i in range(1, len(words))),

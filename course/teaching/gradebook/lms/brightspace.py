@@ -23,7 +23,7 @@ def sender(parts: list[str]) -> Sender | None:
             prefix = part[: found.end(3)]
             time = time_in(re.sub(r" (\d\d?)(\d\d) ([AP]M)", r" \1:\2 \3", found[3]))
             back = f"{prefix}/feedback.html"
-            return Sender(found[2], found[1], NAME, prefix, own_name, time=time, feedback=back)
+            return Sender(found[2], found[1], NAME, own_name, time=time, feedback=back)
     return None
 
 

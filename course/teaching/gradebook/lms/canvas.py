@@ -16,8 +16,8 @@ _ENTRIES = {"text": TEXT_ENTRY, "link": "a link, not a notebook"}
 
 def sender(parts: list[str]) -> Sender | None:
     """
-    >>> sender(["all.zip", "LATE_anon_Qr7Tk_880004_hw1.ipynb"])[:6]
-    ('anon', 'Qr7Tk', 'Canvas', 'LATE_anon_Qr7Tk_880004', 'hw1.ipynb', True)
+    >>> sender(["all.zip", "LATE_anon_Qr7Tk_880004_hw1.ipynb"])[:5]
+    ('anon', 'Qr7Tk', 'Canvas', 'hw1.ipynb', True)
     """
     for place, part in enumerate(parts):
         is_file = place == len(parts) - 1 or place > 0 and part.lower().endswith(".zip")
@@ -30,7 +30,6 @@ def sender(parts: list[str]) -> Sender | None:
             found["who"],
             found["user"],
             NAME,
-            found[0],
             "/".join([part[found.end() + 1 :], *parts[place + 1 :]]),
             late=bool(found["late"]),
             upload=int(found["upload"] or 0),

@@ -36,7 +36,6 @@ def sender(parts: list[str]) -> Sender | None:
                 found[1],
                 found[2] or found[1],
                 NAME,
-                found[0].rstrip("_"),
                 "/".join(filter(None, [part[found.end() :], *parts[place + 1 :]])),
                 anonymous=bool(_PARTICIPANT.fullmatch(letters(found[1]))),
                 problem=TEXT_ENTRY if found[3] == "onlinetext" else "",

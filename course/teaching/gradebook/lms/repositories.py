@@ -14,5 +14,5 @@ def sender(parts: list[str]) -> Sender | None:
         start = outer.removesuffix("submissions")
         if outer.endswith("-submissions") and repository.startswith(start):
             login, own_name = repository.removeprefix(start), "/".join(parts[place + 2 :])
-            return Sender(login, login, NAME, repository, own_name, logins=(login,))
+            return Sender(login, login, NAME, own_name, logins=(login,))
     return None
