@@ -10,13 +10,10 @@ from course.randomness.hypothesis_tests import (
     gap_test,
     ks_test,
     runs_test,
-    second_level_test,
     serial_test,
     spectral_test,
 )
-from course.randomness.lcg import LCG, Planes
-from course.randomness.outcome import Outcome, Outcomes
-from course.randomness.stream import Stream
+from course.randomness.lcg import LCG
 
 __all__ = [
     "LCG",
@@ -29,10 +26,7 @@ __all__ = [
     "gap_test",
     "ks_test",
     "runs_test",
-    "second_level_test",
     "serial_test",
     "spectral_test",
     "variates",
 ]
-# What calls return.
-__all__ += ["Outcome", "Outcomes", "Planes", "Stream"]

@@ -4,13 +4,12 @@ Each takes any `source`: an `LCG`, a NumPy or Python generator, a function of n,
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from course._core import checks
+from course._core.checks import Array
 from course._core.errors import ModelError
 from course.randomness.outcome import Outcome, Outcomes, cells_of, uniforms
 
@@ -23,7 +22,9 @@ def chi_square_test(source: Any, n: int | None = None, *, bins: int | None = Non
     >>> chi_square_test(np.random.default_rng(1)).passed
     True
     """
-    return replace(serial_test(source, n, dimensions=1, bins=bins), name="chi-square")
+    u = uniforms(source, n, least=16)
+    seen = _counts_in_grid(u, 1, bins)
+    return _chi_square("chi-square", seen, np.full(len(seen), 1 / len(seen)))
 
 
 def ks_test(source: Any, n: int | None = None) -> Outcome:
@@ -59,29 +60,20 @@ def serial_test(
     [True, False]
     """
     d = checks.whole(dimensions, "dimensions", least=1, most=12)
-    u = uniforms(source, n, least=8 * d * 2**d)
-    finest = min(int((len(u) // d / 8) ** (1 / d) + 1e-9), 100)
-    side = finest if bins is None else checks.whole(bins, "bins", least=2)
-    if len(u) // d < 5 * side**d:
-        raise ModelError(
-            f"{len(u) // d:,} tuples leave fewer than 5 to each of {side**d:,} cells, too few "
-            "for the chi-square distribution: take more numbers or fewer bins"
-        )
-    seen = np.bincount(cells_of(u, side, d), minlength=side**d)
-    return _chi_square(f"serial, {d} dimensions", seen, np.full(side**d, 1 / side**d))
+    seen = _counts_in_grid(uniforms(source, n, least=8 * d * 2**d), d, bins)
+    return _chi_square(f"serial, {d} dimensions", seen, np.full(len(seen), 1 / len(seen)))
 
 
-def autocorrelation_test(source: Any, n: int | None = None, *, lag: int = 1) -> Outcome:
-    """r = 12 × the mean of (u(i) - ½)(u(i + lag) - ½); z = r √(n - lag) is about standard normal.
+def autocorrelation_test(source: Any, n: int | None = None) -> Outcome:
+    """r = 12 × the mean of (u(i) - ½)(u(i + 1) - ½); z = r √(n - 1) is about standard normal.
 
     >>> from course import LCG
     >>> autocorrelation_test(LCG(5, 1, 2**31)).passed
     False
     """
-    lag = checks.whole(lag, "lag", least=1)
-    v = uniforms(source, n, least=lag + 30) - 0.5
-    z = 12 * float(v[:-lag] @ v[lag:]) / math.sqrt(len(v) - lag)
-    return _normal(f"autocorrelation, lag {lag}", z)
+    v = uniforms(source, n, least=31) - 0.5
+    z = 12 * float(v[:-1] @ v[1:]) / math.sqrt(len(v) - 1)
+    return _normal("autocorrelation, lag 1", z)
 
 
 def runs_test(source: Any, n: int | None = None) -> Outcome:
@@ -97,21 +89,18 @@ def runs_test(source: Any, n: int | None = None) -> Outcome:
     return _normal("runs up and down", z)
 
 
-def gap_test(source: Any, n: int | None = None, *, low: float = 0, high: float = 0.1) -> Outcome:
-    """Between visits to [low, high), of length p, lie k numbers with probability p (1 - p)^k.
+def gap_test(source: Any, n: int | None = None) -> Outcome:
+    """Between visits to [0, p), for p = 0.1, lie k numbers with probability p (1 - p)^k.
 
     >>> gap_test(np.arange(5000) % 10 / 10).passed
     False
     """
-    p = checks.probability(high, "high") - checks.probability(low, "low")
-    if not 0 < p < 1:
-        raise ModelError(f"[{low:g}, {high:g}) must be a part of [0, 1), neither empty nor all")
-    u = uniforms(source, n, least=math.ceil(20 / (p * min(p, 1 - p))))
-    gaps = np.diff(np.flatnonzero((low <= u) & (u < high)), prepend=-1) - 1
+    p, u = 0.1, uniforms(source, n, least=2000)
+    gaps = np.diff(np.flatnonzero(u < p), prepend=-1) - 1
     if not len(gaps):
         return Outcome("gap", math.inf, 0.0, "(no visit at all)")
     # The longer gaps share one class, so that every class expects at least ten.
-    longest = max(1, int(math.log(10 / (len(u) * p * min(p, 1 - p))) / math.log1p(-p)) + 1)
+    longest = max(1, int(math.log(10 / (len(u) * p * p)) / math.log1p(-p)) + 1)
     chances = np.append(p * (1 - p) ** np.arange(longest), (1 - p) ** longest)
     return _chi_square(
         "gap", np.bincount(np.minimum(gaps, longest), minlength=longest + 1), chances
@@ -140,19 +129,18 @@ def birthday_test(source: Any, n: int | None = None) -> Outcome:
     return Outcome("birthday spacings", int(repeats), float(p), f"(expected {mean})")
 
 
-def spectral_test(source: Any, n: int | None = None, *, dimensions: int = 3) -> Outcome:
-    """Look for planes in a sample: the strongest wave |Σ exp(2πi h · u)|² / N among N tuples u.
+def spectral_test(source: Any, n: int | None = None) -> Outcome:
+    """Look for planes in a sample: the strongest wave |Σ exp(2πi h · u)|² / N among N triples u.
 
     For random numbers each whole vector h gives about an exponential variable of mean 1. This
-    tries entries of h up to 255, 31 and 7 in 2, 3 and 4 dimensions. For an LCG, `LCG.planes`
-    gives the exact answer, however fine the planes.
+    tries entries of h up to 31. For an LCG, `LCG.planes` gives the exact answer, however fine the
+    planes.
 
     >>> from course import LCG
     >>> spectral_test(LCG(65539, 0, 2**31)).detail
     '(planes 9, -6, 1)'
     """
-    d = checks.whole(dimensions, "dimensions", least=2, most=4)
-    side = {2: 512, 3: 64, 4: 16}[d]
+    d, side = 3, 64
     cells = cells_of(uniforms(source, n, least=1000 * d), side, d)
     counts = np.bincount(cells, minlength=side**d).reshape([side] * d)
     power = np.abs(np.fft.rfftn(counts)) ** 2 / len(cells)
@@ -169,20 +157,6 @@ def spectral_test(source: Any, n: int | None = None, *, dimensions: int = 3) -> 
     return Outcome(f"spectral, {d} dimensions", strongest, p, f"(planes {str(h.tolist())[1:-1]})")
 
 
-def second_level_test(
-    test: Callable[[Any], Outcome], source: Any, *, runs: int = 100, n: int = 20_000
-) -> Outcome:
-    """P-values of p-values: apply `test` to `runs` stretches of n numbers, and `ks_test` to those.
-
-    >>> second_level_test(runs_test, np.random.default_rng(1), n=2000).passed
-    True
-    """
-    runs, n = checks.whole(runs, "runs", least=2), checks.whole(n, "n", least=1)
-    outcomes = [test(part) for part in uniforms(source, runs * n, least=1).reshape(runs, n)]
-    overall = ks_test([outcome.p_value for outcome in outcomes])
-    return replace(overall, name=f"{runs} × {outcomes[0].name}")
-
-
 def battery(source: Any, n: int | None = None) -> Outcomes:
     """Every test, on the same numbers: a dict by name that prints as a table.
 
@@ -193,6 +167,17 @@ def battery(source: Any, n: int | None = None) -> Outcomes:
     outcomes = [chi_square_test(u), ks_test(u), serial_test(u), serial_test(u, dimensions=3)]
     outcomes += [autocorrelation_test(u), runs_test(u), gap_test(u), birthday_test(u)]
     return Outcomes({outcome.name: outcome for outcome in [*outcomes, spectral_test(u)]})
+
+
+def _counts_in_grid(u: Array, d: int, bins: int | None) -> Any:
+    finest = min(int((len(u) // d / 8) ** (1 / d) + 1e-9), 100)
+    side = finest if bins is None else checks.whole(bins, "bins", least=2)
+    if len(u) // d < 5 * side**d:
+        raise ModelError(
+            f"{len(u) // d:,} tuples leave fewer than 5 to each of {side**d:,} cells, too few "
+            "for the chi-square distribution: take more numbers or fewer bins"
+        )
+    return np.bincount(cells_of(u, side, d), minlength=side**d)
 
 
 def _chi_square(name: str, seen: Any, chances: Any) -> Outcome:

@@ -90,7 +90,8 @@ class LCG(Summary):
         >>> LCG(16807, 0, 2**31 - 1, seed=1).jump(10_000).seed
         1043618065
         """
-        return replace(self, seed=self._after(checks.whole(steps, "steps")))
+        a, c = self._leap(checks.whole(steps, "steps"))
+        return replace(self, seed=(a * self.seed + c) % self.m)
 
     def stream(self) -> Stream:
         """A source whose `random(size)` goes on where its last call ended."""

@@ -6,7 +6,7 @@ own seed at every call: to carry on from one call to the next, pass its `stream(
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,9 @@ from numpy.typing import ArrayLike
 from course._core import checks
 from course._core.checks import Array
 from course._core.errors import ModelError
-from course.chains.transient import poisson_weights
 
 __all__ = [
-    "bernoulli",
     "binomial",
-    "composition",
     "discrete",
     "empirical",
     "erlang",
@@ -28,19 +25,14 @@ __all__ = [
     "geometric",
     "inversion",
     "laplace",
-    "normal",
     "on_off_traffic",
     "pareto",
-    "poisson",
     "rejection",
     "weibull",
 ]
 
 MOST_UNIFORMS = 100_000_000
 _LEAST_ACCEPTANCE = 1e-5
-
-Sampler = Callable[[int, Any], ArrayLike]
-"""Given a count and a source of uniform numbers, returns that many values."""
 
 
 def inversion(quantile: Callable[[Array], ArrayLike], n: int, seed: Any = None) -> Array:
@@ -73,11 +65,6 @@ def pareto(shape: float, scale: float, n: int, seed: Any = None) -> Array:
     return inversion(lambda u: scale * (1 - u) ** (-1 / shape), n, seed)
 
 
-def bernoulli(p: float, n: int, seed: Any = None) -> np.ndarray:
-    """1 if U < p, and otherwise 0."""
-    return (_uniforms(n, seed) < checks.probability(p, "p")).astype(np.int64)
-
-
 def geometric(p: float, n: int, seed: Any = None) -> np.ndarray:
     """Trials up to and including the first success, 1, 2, ...: 1 + floor(ln(1 - U) / ln(1 - p))."""
     if (p := checks.probability(p, "p")) < 1e-17:
@@ -106,66 +93,33 @@ def empirical(sample: ArrayLike, n: int, seed: Any = None) -> Array:
     return np.interp(_uniforms(n, seed), np.linspace(0, 1, len(points)), np.sort(points))
 
 
-def poisson(mean: float, n: int, seed: Any = None) -> np.ndarray:
-    """Inversion from a table of the probabilities, built by p(k + 1) = p(k) mean / (k + 1)."""
-    if (mean := checks.rate(mean, "mean", zero=True)) > 1e10:
-        raise ModelError(f"mean is {mean:g}, but a table can be made only up to 1e10")
-    first, weights = poisson_weights(mean)
-    return discrete(first + np.arange(len(weights), dtype=np.int64), weights, n, seed)
-
-
 def rejection(
-    density: Callable[[Array], ArrayLike],
-    envelope: float | Callable[[Array], ArrayLike],
-    n: int,
-    seed: Any = None,
-    *,
-    proposal: Sampler | None = None,
+    density: Callable[[Array], ArrayLike], envelope: float, n: int, seed: Any = None
 ) -> Array:
-    """Propose Y, and keep it if U envelope(Y) < density(Y).
-
-    By default Y is uniform on [0, 1) and the `envelope` is one number. Otherwise
-    `proposal(count, source)` draws Y, and the envelope must be a multiple of its density.
+    """Draw Y and U from [0, 1), and keep Y if U envelope < density(Y).
 
     >>> x = rejection(lambda x: 20 * x * (1 - x) ** 3, 135 / 64, 100_000, seed=1)
     >>> round(float(x.mean()), 2)
     0.33
     """
     n, source = checks.whole(n, "n", most=MOST_UNIFORMS), _source(seed)
-    level = envelope if callable(envelope) else checks.rate(envelope, "envelope")
+    envelope = checks.rate(envelope, "envelope")
     kept, found, tried = [np.empty(0)], 0, 0
     while found < n:
         count = min(2 * (n - found) + tried // (found + 1), 2**20)
-        if proposal is None:
-            y, u = _uniforms(count, source, each=2).T
-        else:
-            y = _values(proposal(count, source), count, "The proposal's result")
-            u = _uniforms(count, source)
+        y, u = _uniforms(count, source, each=2).T
         heights = checks.nonnegative(_values(density(y), count, "density(y)"), "density(y)")
-        roof = _values(level(y), count, "envelope(y)") if callable(level) else np.full(count, level)
-        if (above := heights > roof * (1 + 1e-9)).any():
-            k = above.argmax()
+        kept.append(y[u * envelope < heights])
+        found, tried = found + len(kept[-1]), tried + count
+        if heights[k := heights.argmax()] > envelope * (1 + 1e-9):
             raise ModelError(
-                f"At {y[k]:.4g} the density is {heights[k]:.4g}, above the envelope's "
-                f"{roof[k]:.4g}, so the sample would have the wrong distribution: "
+                f"At {y[k]:.4g} the density is {heights[k]:.4g}, above the envelope "
+                f"{envelope:.4g}, so the sample would have the wrong distribution: "
                 "raise the envelope"
             )
-        kept.append(y[u * roof < heights])
-        found, tried = found + len(kept[-1]), tried + count
         if (found + 10) < _LEAST_ACCEPTANCE * tried:
             raise ModelError(f"Only {found:,} of {tried:,} proposals were kept: lower the envelope")
     return np.concatenate(kept)[:n]
-
-
-def composition(weights: ArrayLike, samplers: Sequence[Sampler], n: int, seed: Any = None) -> Array:
-    """A mixture: choose part k with probability `weights[k]`, then draw from `samplers[k]`."""
-    weights, source = checks.distribution(weights, "weights", size=len(samplers)), _source(seed)
-    parts = discrete(np.arange(len(samplers)), weights, n, source)
-    x = np.empty(len(parts))
-    for k, sampler in enumerate(samplers):
-        count = int(np.sum(parts == k))
-        x[parts == k] = _values(sampler(count, source), count, f"The result of sampler {k}")
-    return x
 
 
 def laplace(scale: float, n: int, seed: Any = None) -> Array:
@@ -184,15 +138,6 @@ def binomial(trials: int, p: float, n: int, seed: Any = None) -> np.ndarray:
     """By convolution: how many of `trials` uniform numbers are below p."""
     u = _uniforms(n, seed, each=checks.whole(trials, "trials"))
     return (u < checks.probability(p, "p")).sum(axis=1)
-
-
-def normal(mean: float, std: float, n: int, seed: Any = None) -> Array:
-    """Box and Muller: radius sqrt(-2 ln(1 - U)) and angle 2 pi V give two independent normals."""
-    n = checks.whole(n, "n")
-    u, v = _uniforms((n + 1) // 2, seed, each=2).T
-    radius, angle = np.sqrt(-2 * np.log1p(-u)), 2 * np.pi * v
-    z = np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]).ravel()[:n]
-    return checks.number(mean, "mean") + checks.rate(std, "std", zero=True) * z
 
 
 def on_off_traffic(

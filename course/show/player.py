@@ -183,7 +183,7 @@ def _numbers(plan: FloorPlan, now: Snapshot) -> dict[str, Any]:
     }
     if plan.layout.sources or not plan.layout.circulating().any():
         numbers["left served"] = now.outcomes[SERVED]
-        features = plan.layout.features()
+        features = plan.layout.features
         kinds = [("lost", LOST, "capacity"), ("abandoned", ABANDONED, "patience")]
         kinds.append(("timed out", CANCELLED, "retry"))
         numbers |= {name: now.outcomes[k] for name, k, feature in kinds if feature in features}

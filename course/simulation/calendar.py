@@ -59,7 +59,6 @@ class Calendar(Summary):
         self.now = 0.0
         self._heap: list[tuple[float, int, Event]] = []
         self._order = count()
-        self._stopped = False
 
     def schedule(self, delay: float, action: Callable[..., Any], *args: Any) -> Event:
         """Have `action(*args)` called `delay` from now."""
@@ -74,8 +73,7 @@ class Calendar(Summary):
         heappush(self._heap, (event.time, next(self._order), event))
         return event
 
-    @property
-    def next_time(self) -> float:
+    def _next_time(self) -> float:
         """When the next event is due; inf if there is none."""
         heap = self._heap
         while heap and heap[0][2].cancelled:
@@ -92,24 +90,22 @@ class Calendar(Summary):
                 return event
         return None
 
-    def run(self, until: float = math.inf, *, max_events: int = MAX_EVENTS) -> None:
+    def run(self, until: float = math.inf) -> None:
         """Run every event that is due by the time `until`, and leave the clock there.
 
-        It ends sooner if an action calls `stop`. A model that goes past `max_events`, or whose
-        clock stands still for a million events, gets a `ModelError`.
+        A model that goes past 100 million events, or whose clock stands still for a million, gets
+        a `ModelError`.
         """
         until = checks.number(until, "until", infinite=True)
         if until < self.now:
             raise ModelError(f"until is {until:g}, but the clock already shows {self.now:g}")
-        max_events = checks.whole(max_events, "max_events")
-        self._stopped, events, at_this_instant = False, 0, 0
-        while (time := self.next_time) <= until and self._heap:
+        events = at_this_instant = 0
+        while (time := self._next_time()) <= until and self._heap:
             events += 1
             at_this_instant = at_this_instant + 1 if time == self.now else 1
-            if events > max_events:
+            if events > MAX_EVENTS:
                 raise ModelError(
-                    f"{max_events:,} events have run by time {self.now:g}: "
-                    "give an earlier until, or raise max_events"
+                    f"{MAX_EVENTS:,} events have run by time {self.now:g}: give an earlier until"
                 )
             if at_this_instant > MAX_AT_ONE_INSTANT:
                 raise ModelError(
@@ -117,14 +113,8 @@ class Calendar(Summary):
                     f"has not moved: look for a loop of zero delays through {self._heap[0][2].name}"
                 )
             self.step()
-            if self._stopped:
-                return
         if until < math.inf:
             self.now = until
-
-    def stop(self) -> None:
-        """End `run` when the present event is over. What is pending stays on the calendar."""
-        self._stopped = True
 
     def pending(self) -> list[Event]:
         """The events still to come, in the order in which they will run."""
@@ -147,14 +137,10 @@ class TimeAverage:
     (2, 6.0, 1.5)
     """
 
-    def __init__(self, calendar: Calendar, level: float = 0) -> None:
-        self._calendar, self._level = calendar, level
-        self.reset()
-
-    def reset(self) -> None:
-        """Forget the past, as at the end of a warm-up. The level stays."""
-        self._area = 0.0
-        self._start = self._changed = self._calendar.now
+    def __init__(self, calendar: Calendar) -> None:
+        self._calendar, self._area = calendar, 0.0
+        self._level: float = 0
+        self._start = self._changed = calendar.now
 
     def add(self, change: float) -> None:
         """Raise the level by `change`, which may be negative, from now on."""

@@ -95,8 +95,8 @@ def replicate(experiment: Callable[[int], ArrayLike], runs: int, seed: Seed = No
     return t_interval(checks.array(values, "The experiment's result"))
 
 
-def batch_means(series: ArrayLike, batches: int = BATCHES) -> Estimate:
-    """The mean of one long correlated series, with an interval from the means of its batches.
+def batch_means(series: ArrayLike) -> Estimate:
+    """The mean of one long correlated series, with an interval from the means of 16 batches.
 
     Long batches are nearly independent. The estimate is `reliable` if stretches an eighth of a
     batch long already are. The first few values are dropped to make the batches equal.
@@ -104,15 +104,13 @@ def batch_means(series: ArrayLike, batches: int = BATCHES) -> Estimate:
     >>> batch_means(np.random.default_rng(1).random(10_000))
     0.502 (0.4951 to 0.509)
     """
-    x = _series(series)
-    batches = checks.whole(batches, "batches", least=2, most=len(x))
+    x = _series(series, BATCHES)
 
     def means(count: int) -> Array:
         return x[len(x) % count :].reshape(count, -1).mean(axis=1)
 
-    estimate = t_interval(means(batches))
-    slices = max(8 * batches, SLICES)
-    reliable = len(x) >= slices and bool(looks_independent(means(slices)))
+    estimate = t_interval(means(BATCHES))
+    reliable = len(x) >= SLICES and bool(looks_independent(means(SLICES)))
     return Estimate(estimate.value, estimate.interval, reliable)
 
 
@@ -125,9 +123,7 @@ def warmup_length(series: ArrayLike) -> int:
     >>> warmup_length([0] * 20 + [9, 11] * 100)
     20
     """
-    x = _series(series)
-    if len(x) < 10:
-        raise ModelError(f"series has {len(x)} values, but needs at least 10")
+    x = _series(series, 10)
     fives = x[: len(x) // 5 * 5].reshape(-1, 5).mean(axis=1)
     backwards, n = fives[::-1] - fives[-1], np.arange(1.0, len(fives) + 1)
     scatter = np.cumsum(backwards**2) - np.cumsum(backwards) ** 2 / n
@@ -150,8 +146,10 @@ def looks_independent(slices: Array) -> Any:
     return constant | ((x[1:] * x[:-1]).sum(axis=0) <= MOST_CORRELATION * scatter)
 
 
-def _series(series: ArrayLike) -> Array:
+def _series(series: ArrayLike, least: int) -> Array:
     x = checks.array(series, "series")
-    if x.ndim != 1 or len(x) < 2:
-        raise ModelError(f"series must be a flat list of at least 2 numbers, not shape {x.shape}")
+    if x.ndim != 1 or len(x) < least:
+        raise ModelError(
+            f"series must be a flat list of at least {least} numbers, not shape {x.shape}"
+        )
     return x

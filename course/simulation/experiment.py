@@ -13,7 +13,7 @@ from course.queues import ClosedNetwork, OpenNetwork
 from course.queues._internal.measures import require_stable
 from course.simulation._engine import recursions
 from course.simulation._engine.engine import Engine
-from course.simulation._engine.from_models import layout_of, replace_distributions
+from course.simulation._engine.from_models import layout_of, replace_services
 from course.simulation._engine.layout import Layout, Reroute
 from course.simulation._engine.limits import MAX_VISITS
 from course.simulation._engine.output import Output
@@ -40,7 +40,6 @@ def simulate(
     until: float | None = None,
     seed: Seed = None,
     service: Any = None,
-    interarrival: Any = None,
     reroute: Reroute | None = None,
     warmup: float = 0.1,
     warn: bool = True,
@@ -58,9 +57,8 @@ def simulate(
 
     A queue or a network can be run with other assumptions than its own:
 
-    - `service` and `interarrival` are distributions that replace the model's, mean and all. Give
-      one for everywhere, {station: distribution}, or a list shaped like the measures with None for
-      no change. With a finite population, `interarrival` is a source's idle time.
+    - `service` is a distribution that replaces the model's, mean and all. Give one for everywhere,
+      or a list shaped like the measures with None for no change.
     - `reroute(station, counts)` is called when a customer is about to join a station of an open or
       closed network, with the number at each station. It returns the station to join instead.
 
@@ -71,7 +69,7 @@ def simulate(
     >>> simulate(Queue(1, 2), customers=100_000, seed=2).mean_response
     1.021 (0.9973 to 1.046)
     """
-    layout = _layout(model, service, interarrival, reroute)
+    layout = _layout(model, service, reroute)
     warmup = checks.probability(warmup, "warmup")
     if warmup == 1:
         raise ModelError("warmup is 1, the whole run, which leaves nothing to measure")
@@ -106,7 +104,7 @@ def run(simulator: Any, ends: list[tuple[int, float]], progress: Progress, drain
     return simulator.finish()
 
 
-def _layout(model: Any, service: Any, interarrival: Any, reroute: Reroute | None) -> Layout:
+def _layout(model: Any, service: Any, reroute: Reroute | None) -> Layout:
     layout = layout_of(model)
     if not layout.sources and not layout.population:
         raise ModelError("No customer ever arrives in this model, so there is nothing to simulate")
@@ -115,11 +113,11 @@ def _layout(model: Any, service: Any, interarrival: Any, reroute: Reroute | None
     ):
         raise ModelError("reroute must be a function, and needs an OpenNetwork or a ClosedNetwork")
     layout.reroute = reroute
-    if service is None and interarrival is None:
+    if service is None:
         return layout
     if isinstance(model, System):
         raise ModelError("A System takes its distributions in System(arrivals, Station(service))")
-    replace_distributions(layout, model, service, interarrival)
+    replace_services(layout, service)
     for i, load in enumerate([] if reroute or layout.patience else layout.loads()):
         if layout.stations[i].capacity is None:
             where = f" at station {i}" if len(layout.stops) > 1 else ""

@@ -27,7 +27,7 @@ class Columns(Summary, dict[str, Any]):
         return Table(rows + [("...",)] * (size > 10), list(self), title=f"{size:,} rows")
 
 
-class Record:
+class RunRecord:
     """Flat lists that the engine appends to, and the tables that are made of them."""
 
     def __init__(self, layout: Layout) -> None:

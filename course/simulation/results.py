@@ -15,7 +15,7 @@ from course.simulation._engine.run_length import RunLength, server_times
 from course.simulation.estimates import Estimate
 from course.simulation.percentiles import SimulatedTime
 from course.simulation.precision import looks_settled, ratio, station_ratios
-from course.simulation.record import Columns, Record, Windows
+from course.simulation.record import Columns, RunRecord, Windows
 from course.simulation.system import System, unknown
 
 _OF_CUSTOMERS = ("goodput", "p_fail", "mean_total_response", "total_response")
@@ -139,7 +139,7 @@ class Simulation(Frozen):
         totals: Totals = meter.totals(nodes)
         failed = totals.lost + totals.abandoned + totals.cancelled
         settled, lacking = self._settled.all(), self._lacking.max()
-        can_fail = layout.features() & {"capacity", "patience", "retry"}
+        can_fail = layout.features & {"capacity", "patience", "retry"}
         top, bottom = totals.served_responses, totals.served
         if hasattr(self._model, "mean_total_response") and self._nodes is layout.shown:
             # Little's law, which also counts those who are still on their way.
@@ -177,7 +177,7 @@ class Simulation(Frozen):
     __iter__ = None
 
     @property
-    def _record(self) -> Record:
+    def _record(self) -> RunRecord:
         if self._output.record is None:
             raise ModelError("This needs a record of the run: call simulate with record=True")
         return self._output.record
@@ -238,7 +238,7 @@ class Simulation(Frozen):
         title = f"Simulated for a time of {self.duration:.6g}, with 95% intervals"
         title += f". {self.warning}." if self.warning else ""
         layout, shape = self._output.layout, self._nodes.shape[:-1]
-        features = layout.features()
+        features = layout.features
         names = [*MEASURES[:4], *["p_abandon"] * ("patience" in features), *MEASURES[4:]]
         names += ["mean_servers"] * ("staffing" in features)
         if shape and "capacity" not in features:

@@ -49,7 +49,7 @@ class Timetable:
             yield from ((start + time, number) for time, number in self.servers.items())
 
 
-class StationState(NamedTuple):
+class AutoscalerView(NamedTuple):
     """What an `Autoscaler`'s rule sees."""
 
     time: float
@@ -71,7 +71,7 @@ class Autoscaler:
     >>> at_70_percent = Autoscaler(lambda state: max(state.mean_busy / 0.7, 1), every=15)
     """
 
-    rule: Callable[[StationState], float]
+    rule: Callable[[AutoscalerView], float]
     every: float | None = None
     start: int = 1
 

@@ -65,11 +65,6 @@ def test_a_whole_period_is_too_even():
     assert outcome.p_value > 0.9999 and not outcome.passed
 
 
-def test_the_second_level_sees_what_single_runs_miss():
-    assert course.ks_test(skewed, 1000).passed
-    assert not course.second_level_test(course.ks_test, skewed, n=1000).passed
-
-
 def test_the_battery_takes_any_generator():
     sources = [np.random.default_rng(3), random.Random(3), np.random.default_rng(3).random]
     for source in [*sources, np.random.default_rng(3).random(9000).tolist()]:
@@ -88,7 +83,6 @@ def test_the_battery_takes_any_generator():
         (lambda: course.runs_test([0.5] * 3), "30 numbers"),
         (lambda: course.ks_test([0.5, np.nan]), "NaN"),
         (lambda: course.serial_test(RANDU, 1000, bins=50), "fewer than 5"),
-        (lambda: course.gap_test(RANDU, low=0.5, high=0.2), "neither empty nor all"),
         (lambda: course.battery(RANDU, 10**12), "at most"),
     ],
 )

@@ -15,40 +15,19 @@ def beta(x):
     return 20 * x * (1 - x) ** 3
 
 
-def half_normal(n, seed):
-    return variates.rejection(
-        lambda x: np.exp(-x * x / 2),
-        lambda x: np.exp(0.5 - x),
-        n,
-        seed,
-        proposal=lambda count, source: variates.exponential(1, count, source),
-    )
-
-
-def mixture(n, seed):
-    parts = [lambda k, s: s.random(k), lambda k, s: 1 + 3 * s.random(k)]
-    return variates.composition([0.25, 0.75], parts, n, seed)
-
-
 SIZES = [256, 512, 1024], [0.6, 0.1, 0.3]
 CASES = {
     "inversion": (variates.inversion, [np.sqrt], stats.beta(2, 1)),
     "exponential": (variates.exponential, [4], stats.expon(scale=0.25)),
     "weibull": (variates.weibull, [0.7, 3], stats.weibull_min(0.7, scale=3)),
     "pareto": (variates.pareto, [1.5, 2], stats.pareto(1.5, scale=2)),
-    "bernoulli": (variates.bernoulli, [0.4], stats.bernoulli(0.4)),
     "geometric": (variates.geometric, [0.2], stats.geom(0.2)),
     "discrete": (variates.discrete, SIZES, stats.rv_discrete(values=SIZES)),
     "empirical": (variates.empirical, [[5, -1, 2]], stats.uniform(-1, 6)),
-    "poisson": (variates.poisson, [3.5], stats.poisson(3.5)),
-    "large poisson": (variates.poisson, [1e6], stats.poisson(1e6)),
     "rejection": (variates.rejection, [beta, 135 / 64], stats.beta(2, 4)),
-    "envelope": (half_normal, [], stats.halfnorm()),
-    "composition": (mixture, [], stats.uniform(0, 4)),
     "laplace": (variates.laplace, [2], stats.laplace(scale=2)),
     "erlang": (variates.erlang, [3, 2], stats.gamma(3, scale=0.5)),
     "binomial": (variates.binomial, [10, 0.3], stats.binom(10, 0.3)),
-    "normal": (variates.normal, [1, 2], stats.norm(1, 2)),
 }
 
 
@@ -73,8 +52,7 @@ def test_a_uniform_of_zero_and_odd_counts(name):
 
 def test_corners():
     assert set(variates.discrete(list("abc"), [0, 1, 0], 8, EIGHTHS)) == {"b"}
-    assert set(variates.geometric(1, 8, EIGHTHS)) == set(variates.bernoulli(1, 8, EIGHTHS)) == {1}
-    assert set(variates.poisson(0, 8, EIGHTHS)) == set(variates.bernoulli(0, 8, EIGHTHS)) == {0}
+    assert set(variates.geometric(1, 8, EIGHTHS)) == {1}
     assert variates.erlang(2000, 1, 50, seed=1).mean() == pytest.approx(2000, rel=0.01)
 
 

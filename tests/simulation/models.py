@@ -67,7 +67,6 @@ SEEDED = {name: (model, {"customers": 6000}) for name, model in MODELS.items()} 
     "open, until": (FEEDBACK, {"until": 20_000}),
     "mixed, until": (MIXED, {"until": 900, "warmup": 0.3}),
     "constant": (CENTRAL, {"customers": 6000, "service": [None, Constant(0.25), Constant(1)]}),
-    "idle times": (MODELS["Engset"], {"customers": 6000, "interarrival": stats.uniform(0, 4)}),
     "rerouted": (SPLIT, {"customers": 60_000, "reroute": lambda _, n: int(n[1] < n[0])}),
 }
 

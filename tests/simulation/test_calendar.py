@@ -18,15 +18,14 @@ def test_events_run_by_time_then_by_order_of_scheduling(plans):
     expected = sorted((delay, k) for k, (delay, cancelled) in enumerate(plans) if not cancelled)
     assert [event.args[0] for event in calendar.pending()] == expected
     calendar.run()
-    assert ran == expected and calendar.step() is None and calendar.next_time == math.inf
+    assert ran == expected and calendar.step() is None
 
 
-def test_a_run_can_be_stopped_stepped_and_resumed():
+def test_a_run_can_be_stepped_and_resumed():
     calendar, ran = Calendar(), []
-    calendar.schedule(1, calendar.stop)
     for time in (2, 3, 4):
         calendar.schedule(time, ran.append, time)
-    calendar.run(until=10)
+    calendar.run(until=1)
     assert (calendar.now, ran) == (1, [])
     assert calendar.step().time == 2 and "2 pending" in repr(calendar)
     calendar.run(until=3)
@@ -34,11 +33,12 @@ def test_a_run_can_be_stopped_stepped_and_resumed():
     assert (calendar.now, ran) == (3.5, [2, 3])
 
 
-def test_a_time_average_forgets_its_warm_up():
+def test_a_time_average_starts_when_it_is_made():
     calendar = Calendar()
-    level = TimeAverage(calendar, 10)
-    calendar.schedule(1, level.reset)
-    calendar.schedule(2, level.add, -8)
+    calendar.run(until=1)
+    level = TimeAverage(calendar)
+    level.add(10)
+    calendar.schedule(1, level.add, -8)
     assert level.mean == 10
     calendar.run(until=5)
     assert (level.area, level.mean) == (16, 4)
@@ -49,6 +49,7 @@ def test_a_time_average_forgets_its_warm_up():
 )
 def test_endless_models_meet_a_limit(delay, message, monkeypatch):
     monkeypatch.setattr(module, "MAX_AT_ONE_INSTANT", 100)
+    monkeypatch.setattr(module, "MAX_EVENTS", 500)
     calendar = Calendar()
 
     def again():
@@ -56,7 +57,7 @@ def test_endless_models_meet_a_limit(delay, message, monkeypatch):
 
     again()
     with pytest.raises(ModelError, match=message):
-        calendar.run(max_events=500)
+        calendar.run()
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_waits_follow_the_definition(customers, servers):
     ("call", "message"),
     [
         (lambda: t_interval([1]), "at least 2"),
-        (lambda: batch_means([1, 2, 3]), "at most 3"),
+        (lambda: batch_means([1, 2, 3]), "at least 16"),
         (lambda: batch_means([[1, 2], [3, 4]]), "flat list"),
         (lambda: replicate(3.0, 10), "function of a seed"),
         (lambda: replicate(lambda seed: math.nan, 10), "result.* is NaN"),

@@ -8,7 +8,6 @@ from scipy import stats
 
 import course
 from course import (
-    GM1,
     MG1,
     ClosedNetwork,
     Constant,
@@ -119,10 +118,6 @@ def test_a_station_that_no_one_visits_has_no_response_time():
 def test_other_laws_stand_in_for_the_models_own():
     run = simulate(Queue(0.6, 1), 200_000, seed=1, service=Constant(1))
     assert_close(run, MG1(0.6, Constant(1)))
-    run = simulate(Queue(0.6, 1), 400_000, seed=1, interarrival=Constant(1.5))
-    assert_close(run, GM1(Constant(1.5), 1))
-    repair = Queue(0.2, 1, population=5)  # insensitive to the law of idle times
-    assert_close(simulate(repair, 100_000, seed=1, interarrival=stats.uniform(0, 10)), repair)
 
 
 def test_product_form_is_insensitive_where_bcmp_says_so():
@@ -132,7 +127,7 @@ def test_product_form_is_insensitive_where_bcmp_says_so():
 
 def test_constant_service_breaks_product_form():
     tandem = OpenNetwork([0.6, 0], [1, 2], [[0, 1], [0, 0]], names=["a", "b"])
-    run = simulate(tandem, 100_000, seed=1, service={"a": Constant(1), 1: Constant(0.5)})
+    run = simulate(tandem, 100_000, seed=1, service=[Constant(1), Constant(0.5)])
     assert_allclose(run.mean_wait.value, [0.75, 0], 0.04)
     assert_allclose(run.mean_total_response.value, 2.25, 0.02)
 
@@ -174,9 +169,8 @@ def test_one_seed_gives_common_random_numbers():
         (Queue(1e-9, 1e9), {"customers": 10}, "lost in rounding"),
         (Queue(0, 2), {"until": 9}, "nothing to simulate"),
         (FEEDBACK, {"until": 9, "service": [Constant(0.1)]}, r"needs \(2,\)"),
-        (FEEDBACK, {"until": 9, "service": {"disk": Constant(0.1)}}, "No station is called"),
+        (FEEDBACK, {"until": 9, "service": {"disk": Constant(0.1)}}, "must be a distribution"),
         (FEEDBACK, {"until": 9, "reroute": lambda i, n: 7}, "station from reroute is 7"),
-        (CENTRAL, {"until": 9, "interarrival": Constant(1)}, "no one enters"),
         (course.flip_flop(0.1, 0.2), {"until": 9}, "its own simulate method"),
     ],
 )

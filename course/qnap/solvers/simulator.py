@@ -12,7 +12,7 @@ from course.qnap.runtime.objects import OUT, Class, Flag, QnapCustomer, QnapQueu
 from course.qnap.solvers import station_states
 from course.simulation._engine.event_list import EventList
 from course.simulation._engine.lines import Job
-from course.simulation._engine.meters import Log, Meter
+from course.simulation._engine.meters import Meter, VisitLog
 from course.simulation.estimates import SLICES
 
 MOST_TRACED = 2_000
@@ -29,7 +29,7 @@ class Simulator:
         classes = [None, *machine.classes]
         nodes = len(machine.queues) * len(classes)
         scale = end / 1e5 if intervals and nodes <= MOST_WITH_PERCENTILES else None
-        self.log = Log(Meter(nodes, scale, slices=SLICES if intervals else 1))
+        self.log = VisitLog(Meter(nodes, scale, slices=SLICES if intervals else 1))
         self.start, self.end = start, end
         self.idle_since: float | None = None
         """When the last event ran, if none was due any more before the end."""

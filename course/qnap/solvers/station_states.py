@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from course.qnap.errors import Fault
 from course.qnap.runtime.descriptions import Description
 from course.qnap.runtime.objects import Class, QnapCustomer, QnapQueue
-from course.simulation._engine.lines import Job, Line, Shared
+from course.simulation._engine.lines import Job, Shared, StationLine
 from course.simulation._engine.meters import DELAYED, SERVED, pack
 from course.simulation.disciplines import DISCIPLINES, Discipline
 
@@ -45,7 +45,7 @@ class StationState:
         self.marginals: dict[int, Marginal] = defaultdict(lambda: Marginal(simulator.start))
         self.entered = self.refused = 0
 
-    def _line(self, order: frozenset[str]) -> Line:
+    def _line(self, order: frozenset[str]) -> StationLine:
         simulator = self.simulator
         if "PS" in order:
             return Shared(
@@ -53,12 +53,16 @@ class StationState:
             )
         return self._waiting_line(order, self.servers, simulator.resume)
 
-    def _waiting_line(self, order: frozenset[str], servers: float, seated: Any = None) -> Line:
+    def _waiting_line(
+        self, order: frozenset[str], servers: float, seated: Any = None
+    ) -> StationLine:
         rank = DISCIPLINES["lifo" if "LIFO" in order else "fifo"].rank
         if "PRIOR" in order:
             rank = _latest_of_highest if "LIFO" in order else DISCIPLINES["priority"].rank
         discipline, simulator = Discipline(rank, "PREEMPT" in order), self.simulator
-        return Line(simulator.events, servers, discipline, simulator.delay_ends, seated=seated)
+        return StationLine(
+            simulator.events, servers, discipline, simulator.delay_ends, seated=seated
+        )
 
     def customers(self) -> list[QnapCustomer]:
         """Those with a server, and then the others in the order in which they will get one."""
@@ -100,14 +104,14 @@ def _latest_of_highest(job: Job) -> tuple[int, int]:
 class HoldingQueue(StationState):
     """A queue without a SERVICE. Its customers stay until another moves them."""
 
-    def _line(self, order: frozenset[str]) -> Line:
+    def _line(self, order: frozenset[str]) -> StationLine:
         return self._waiting_line(order, 0)
 
 
 class Resource(StationState):
     """Its customers are requests, each the son of the customer that asked. A token is a server."""
 
-    def _line(self, order: frozenset[str]) -> Line:
+    def _line(self, order: frozenset[str]) -> StationLine:
         return self._waiting_line(order, self.servers, self._granted)
 
     def take(self, customer: QnapCustomer) -> bool:
@@ -139,7 +143,7 @@ class Resource(StationState):
 class Semaphore(Resource):
     """A count of tokens that anyone may raise. A request stays only until it has its token."""
 
-    def _line(self, order: frozenset[str]) -> Line:
+    def _line(self, order: frozenset[str]) -> StationLine:
         self._tokens = self.servers
         return self._waiting_line(order, 0)
 

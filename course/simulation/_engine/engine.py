@@ -20,14 +20,29 @@ from course.simulation._engine.event_list import (
     Timer,
 )
 from course.simulation._engine.layout import OUT, Layout
-from course.simulation._engine.lines import BatchLine, Job, LeastAttained, Line, Shared, SlottedLine
-from course.simulation._engine.meters import ABANDONED, CANCELLED, DELAYED, LOST, SERVED, Log, pack
+from course.simulation._engine.lines import (
+    BatchLine,
+    Job,
+    LeastAttained,
+    Shared,
+    SlottedLine,
+    StationLine,
+)
+from course.simulation._engine.meters import (
+    ABANDONED,
+    CANCELLED,
+    DELAYED,
+    LOST,
+    SERVED,
+    VisitLog,
+    pack,
+)
 from course.simulation._engine.output import Output
 from course.simulation._engine.staff import Staff
 from course.simulation._engine.times import BLOCK, merged, one_by_one, uniforms
 from course.simulation.disciplines import Discipline
 from course.simulation.parts import Dispatch, Fork, Station
-from course.simulation.record import Record
+from course.simulation.record import RunRecord
 
 NOWHERE = -1
 """The node of a job that is between stops."""
@@ -65,9 +80,9 @@ class Engine:
     ) -> None:
         self.events, self.output = EventList(layout.stretch), Output(layout)
         self._layout, self._size, self._reroute = layout, len(layout.stops), layout.reroute
-        self._visits = Log(self.output.visits)
-        self._exits = self.output.exits and Log(self.output.exits, waits=False)
-        self._rows, self._record = self._visits.rows, Record(layout) if record else None
+        self._visits = VisitLog(self.output.visits)
+        self._exits = self.output.exits and VisitLog(self.output.exits, waits=False)
+        self._rows, self._record = self._visits.rows, RunRecord(layout) if record else None
         if self._record:
             self._visits.kept = self._record.visit_rows
         self.present, self.counted = [0] * self._size, layout.counted()
@@ -79,7 +94,7 @@ class Engine:
         self._guard = limits.Guard(layout, *end)
         self.staff: dict[int, Staff] = {}
         self.lines = {i: self._line(i, station, key) for i, station in layout.stations.items()}
-        self._blocking = Blocking(self, layout) if "when_full" in layout.features() else None
+        self._blocking = Blocking(self, layout) if "when_full" in layout.features else None
         nodes = range(len(layout.services))
         self._places = [
             Place(self, layout, k, key) if k % self._size in self.lines else None for k in nodes
@@ -99,14 +114,14 @@ class Engine:
             for _ in range(size):
                 self._return(node)
 
-    def _line(self, i: int, station: Station, key: int) -> Line:
+    def _line(self, i: int, station: Station, key: int) -> StationLine:
         layout, events, order = self._layout, self.events, station._order
         servers = 0 if station._varies else station.servers
         finished: Any = self._finished if self._follows else self.take_out
         draws = uniforms(layout.rng(key, "choices", i)) if order and not order.rank else None
         if station.discipline == "srpt" and layout.stretch > 1:
             order = Discipline(lambda job: layout.comparable(job.remaining), preemptive=True)
-        line: Line
+        line: StationLine
         if layout.slots:
             sent = layout.slots.each(layout.rng(key, "service", i))
             line = SlottedLine(events, servers, order, finished, sent=sent)
@@ -118,7 +133,7 @@ class Engine:
             more = {"batch": station.batch, "started": lambda: self.staff[i].changed()}
             line = BatchLine(events, servers, order, finished, uniforms=draws, **more)
         else:
-            line = Line(events, servers, order, finished, uniforms=draws)
+            line = StationLine(events, servers, order, finished, uniforms=draws)
         if station._varies or station.batch:
             setups = station._setup and station._setup.each(layout.rng(key, "setup", i))
             self.staff[i] = Staff(line, events, station.servers, setups, bool(self._record))
@@ -377,7 +392,7 @@ class Engine:
 class _Work:
     """`work[stop]` is the service that those at a station still need."""
 
-    def __init__(self, lines: dict[int, Line], layout: Layout) -> None:
+    def __init__(self, lines: dict[int, StationLine], layout: Layout) -> None:
         self._lines, self._comparable = lines, layout.comparable
 
     def __getitem__(self, stop: int) -> float:

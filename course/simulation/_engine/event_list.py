@@ -26,7 +26,8 @@ class EventList:
 
     def __init__(self, stretch: float = 1.0) -> None:
         self.now, self.stretch = 0.0, stretch
-        self.heap: list[Timer] = [[math.inf, -math.inf, None, None]]
+        self.heap: list[Timer] = [[math.inf, -math.inf, None, None]] * 2
+        """Two of its timers are never due, so the first real one always has two children."""
         self.order = count()
 
     def at(
@@ -54,6 +55,8 @@ class EventList:
         if first <= self.now or arrival <= self.now * self.stretch:
             return self.now if arrival <= self.now * self.stretch else arrival
         last, due = (first if first < arrival else arrival) * self.stretch, []
+        if last < arrival and heap[1][0] > last and heap[2][0] > last:
+            return arrival
         while heap[0][0] <= last < math.inf:
             due.append(heappop(heap))
         if due:

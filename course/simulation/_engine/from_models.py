@@ -1,7 +1,7 @@
 """The queues and networks that have formulas, laid out like any other `System`."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +21,6 @@ from course.queues import (
     Queue,
     SlottedQueue,
 )
-from course.queues._internal.network import Network
 from course.simulation._engine.layout import Layout
 from course.simulation._engine.times import (
     Rng,
@@ -159,33 +158,15 @@ def _network(model: OpenNetwork | ClosedNetwork | BCMPNetwork) -> Layout:
     return layout
 
 
-def replace_distributions(layout: Layout, model: Any, service: Any, interarrival: Any) -> None:
+def replace_services(layout: Layout, given: Any) -> None:
     """Put the distributions given to `simulate` in place of the model's own."""
-    for node, times in _by_node(service, "service", layout, model).items():
-        layout.services[node] = times
-    for node, times in _by_node(interarrival, "interarrival", layout, model).items():
-        if node in layout.sources:
-            layout.sources[node] = times
-        elif layout.finite_source:
-            layout.services[1] = times
-        elif not layout.sources or isinstance(interarrival, Mapping | Sequence):
-            raise ModelError(f"interarrival is given for station {node}, where no one enters")
-
-
-def _by_node(given: Any, name: str, layout: Layout, model: Any) -> dict[int, Times]:
-    """The distributions that replace the model's, for the nodes that have one."""
     shown = layout.shown[..., 0]
-    if given is None:
-        return {}
-    if isinstance(given, Mapping) and isinstance(model, Network):
-        return {
-            int(node): times_of(each, f"{name}[{station!r}]")
-            for station, each in given.items()
-            for node in shown[..., model._index(station)].flat
-        }
     if not isinstance(given, Sequence) or isinstance(given, str) or not shown.ndim:
-        return dict.fromkeys(shown.ravel().tolist(), times_of(given, name))
-    grid = np.array(given, dtype=object)
-    if grid.shape != shown.shape:
-        raise ModelError(f"{name} has shape {grid.shape}, but the model needs {shown.shape}")
-    return {k: times_of(x, f"{name}[{k}]") for k, x in enumerate(grid.flat) if x is not None}
+        by_node = dict.fromkeys(shown.ravel().tolist(), times_of(given, "service"))
+    elif (grid := np.array(given, dtype=object)).shape == shown.shape:
+        by_node = {
+            k: times_of(x, f"service[{k}]") for k, x in enumerate(grid.flat) if x is not None
+        }
+    else:
+        raise ModelError(f"service has shape {grid.shape}, but the model needs {shown.shape}")
+    layout.services = [by_node.get(k, own) for k, own in enumerate(layout.services)]

@@ -65,6 +65,7 @@ class Layout:
             if not isinstance(stop, Station)
         }
 
+    @cached_property
     def features(self) -> set[str]:
         """All that goes beyond one class of endless arrivals at one plain station.
 
@@ -101,7 +102,7 @@ class Layout:
     @cached_property
     def stretch(self) -> float:
         """A time that is at most this multiple of an earlier one is the same instant."""
-        return 1 + ROUNDING * ("ties" in self.features())
+        return 1 + ROUNDING * ("ties" in self.features)
 
     @cached_property
     def shortest_service(self) -> float:

@@ -53,7 +53,7 @@ class Guard:
     def check_size(self, total: int, present: Sequence[int], recorded: int) -> None:
         """A record, and the line at an overloaded station, grow steadily: so look ahead."""
         layout, done = self._layout, 1.0
-        if max(total, recorded) > _SURE and not (features := layout.features()) & _UNSTEADY:
+        if max(total, recorded) > _SURE and not (features := layout.features) & _UNSTEADY:
             done = 1.05 * max(self._customers / self._all_customers, self._now / self._until)
             if not features & {"capacity", "patience", "population"}:
                 in_line = int((layout.loads() > 1) @ np.array(present))

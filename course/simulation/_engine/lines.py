@@ -53,7 +53,7 @@ class Job:
         return self.size - self.remaining
 
 
-class Line:
+class StationLine:
     """Servers who take the waiting job of lowest rank, and may interrupt a job for a lower one.
 
     A job that gets a server works off its `remaining` time; or, if there is a `seated`, that is
@@ -189,7 +189,7 @@ class Line:
         return weaker[-1 - off_duty] if len(weaker) > off_duty else None
 
 
-class BatchLine(Line):
+class BatchLine(StationLine):
     """Each server takes several jobs at once, and is free when the last of them has left."""
 
     def __init__(self, *line: Any, batch: Any, started: Callable[[], None], **options: Any) -> None:
@@ -238,7 +238,7 @@ class BatchLine(Line):
             self._started()
 
 
-class SlottedLine(Line):
+class SlottedLine(StationLine):
     """At each whole time, a random number of the jobs at the head of the line leave."""
 
     def __init__(self, *line: Any, sent: Iterator[float]) -> None:
@@ -253,7 +253,7 @@ class SlottedLine(Line):
             self._finished(job)
 
 
-class Shared(Line):
+class Shared(StationLine):
     """Processor sharing. All jobs advance at one pace, so one clock measures everyone's progress.
 
     A job ends when that clock has moved on by its work. It counts as waiting for the part of the
@@ -348,7 +348,7 @@ class Shared(Line):
             self._plan()
 
 
-class LeastAttained(Line):
+class LeastAttained(StationLine):
     """One server, shared by the jobs that have had the least service.
 
     Jobs that have had equal service form a group. An arrival starts a new group, which is served

@@ -102,6 +102,11 @@ class Meter:
         """How many were at these nodes at the end."""
         return self._present[-1, 0, nodes].sum(axis=-1)
 
+    def admitted(self) -> Array:
+        """How many came to each node after the warm-up, and were not lost."""
+        ended = self._counts[1:-1].sum(axis=0)
+        return ended.sum(axis=1) - ended[:, LOST] + self._present[-1, 0] - self._present[0, 0]
+
     def totals(self, nodes: Any) -> Totals:
         """For an array of nodes, summed along its last axis."""
         counts, waits, responses = (
@@ -137,7 +142,7 @@ class Meter:
         return counts[:, :, nodes, : 1 if only_served else 2].sum(axis=(2, 3)).T
 
 
-class Log:
+class VisitLog:
     """Collects visits as they end, one at a time, and books them in blocks."""
 
     def __init__(self, meter: Meter, *, waits: bool = True) -> None:

@@ -2,7 +2,7 @@
 
 from course.simulation._engine.layout import Layout
 from course.simulation._engine.meters import Meter
-from course.simulation.record import Record
+from course.simulation.record import RunRecord
 
 
 class Output:
@@ -18,4 +18,4 @@ class Output:
             self.exits = Meter(len(layout.classes), scale)
         self.server_times: dict[int, list[tuple[float, float]]] = {}
         """Where servers vary or take batches: their time there, and busy, up to each mark."""
-        self.record: Record | None = None
+        self.record: RunRecord | None = None

@@ -34,8 +34,6 @@ class RunLength:
         layout, meter = output.layout, output.visits
         self._output, self._layout = output, layout
         self._by_stop = np.arange(meter.nodes).reshape(-1, len(layout.stops)).T
-        self._totals = meter.totals(self._by_stop)
-        self._came = meter.totals(np.arange(meter.nodes)[:, None]).admitted.sum(axis=0)
         self._room = np.full(len(layout.stops), math.inf)
         for i, station in layout.stations.items():
             if station.capacity:
@@ -45,7 +43,7 @@ class RunLength:
         self.warning: str | None = None
         # Losses thin the flows to the stations downstream.
         lossless = len(layout.stops) == 1 or np.isinf(self._room).all()
-        by_load = lossless and layout.features() <= _LOAD_IS_KNOWN
+        by_load = lossless and layout.features <= _LOAD_IS_KNOWN
         lacking = self._by_load() if by_load else self._by_run()
         self.wider = np.resize(1 if by_load else precision.widening(lacking), meter.nodes)
         streams = [*layout.services, *layout.sources.values()]
@@ -71,6 +69,15 @@ class RunLength:
         return (
             f"The run is too short for honest intervals, as {why}: try one {factor:,} times as long"
         )
+
+    @cached_property
+    def _totals(self) -> Totals:
+        return self._output.visits.totals(self._by_stop)
+
+    @cached_property
+    def _came(self) -> Array:
+        """How many were admitted at each node."""
+        return self._output.visits.admitted()
 
     @cached_property
     def _bursty(self) -> list[tuple[Times, Any]]:
@@ -125,6 +132,9 @@ class RunLength:
     def _by_rare_events(self, lacking: Array) -> Array:
         """For each node, the factor that the rare events there or upstream ask for; or 0."""
         layout, needed = self._layout, np.zeros(len(lacking))
+        exponential = all(times.distribution is None for times in layout.services)
+        if exponential and len(layout.classes) == 1 and not self._bursty:
+            return needed
         busy, there = server_times(self._output, self._by_stop, self._totals)
         loads = busy.sum(axis=0) / np.maximum(there.sum(axis=0), 1e-300)
         population = sum(layout.population.values())

@@ -6,8 +6,8 @@ from typing import Any
 
 from course._core import checks
 from course.simulation._engine.event_list import DEADLINES, SHIFTS, EventList, Timer
-from course.simulation._engine.lines import Line
-from course.simulation.staffing import MAX_SERVERS, Autoscaler, StationState, Timetable
+from course.simulation._engine.lines import StationLine
+from course.simulation.staffing import MAX_SERVERS, Autoscaler, AutoscalerView, Timetable
 
 
 class Staff:
@@ -17,14 +17,19 @@ class Staff:
     """
 
     def __init__(
-        self, line: Line, events: EventList, plan: Any, setups: Iterator[float] | None, keep: bool
+        self,
+        line: StationLine,
+        events: EventList,
+        plan: Any,
+        setups: Iterator[float] | None,
+        keep: bool,
     ) -> None:
         self._line, self._events, self._setups = line, events, setups
         self._starting: list[Timer] = []
         self._server_time = self._busy_time = self._since = 0.0
         self._there, self._busy = 0.0, 0.0
         self._asked = (0.0, 0.0)
-        self._rule: Callable[[StationState], float] | None = None
+        self._rule: Callable[[AutoscalerView], float] | None = None
         self._at_each_change = False
         self.history: list[tuple[float, float]] | None = [] if keep else None
         if isinstance(plan, Timetable):
@@ -83,7 +88,7 @@ class Staff:
         mean_busy = (self._busy_time - busy_then) / (now - then) if now > then else self._busy
         self._asked = now, self._busy_time
         servers = int(line.servers) + len(self._starting)
-        wanted = self._rule(StationState(now, len(line), len(line.waiting), servers, mean_busy))
+        wanted = self._rule(AutoscalerView(now, len(line), len(line.waiting), servers, mean_busy))
         if type(wanted) is not int or not 0 <= wanted <= MAX_SERVERS:
             name = "The number of servers from the rule"
             wanted = math.ceil(checks.rate(wanted, name, zero=True) - 1e-9)

@@ -17,5 +17,5 @@ RECURSIONS: tuple[Any, ...] = (LoneQueue, FifoNetwork, ParallelQueues, BlockingT
 
 def recursion_for(layout: Layout) -> Any:
     """The first that can run this layout, or None."""
-    features = layout.features()
+    features = layout.features
     return next((r for r in RECURSIONS if features <= r.FEATURES and r.fits(layout)), None)
