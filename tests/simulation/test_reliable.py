@@ -46,6 +46,7 @@ def served_by(service, load):
         (MAPM1(SLOW_BURSTS, 1), 200_000, "bursts of arrivals"),
         (MAPM1(SLOW_BURSTS.merge(FAST_CHANGES), 1), 200_000, "bursts of arrivals"),
         (System(SLOW_BURSTS, FARM), 20_000, "too short"),
+        (System(1.08, Station(stats.pareto(2.2), 4)), 30_000, "rare"),
         (System(BatchArrivals(0.3, stats.zipf(3.3)), Station(1)), 50_000, "rare"),
     ],
 )

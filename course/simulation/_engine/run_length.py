@@ -159,7 +159,7 @@ class RunLength:
         # A long service builds no queue where others can pass it, and only a short one where the
         # room is small. Its area then grows with its length alone.
         passed = station.discipline in _PASSING or (
-            not station._varies and station.servers * (1 - load) >= 2
+            not station._varies and station.servers * (1 - load) >= 3
         )
         areas = sizes * np.minimum(sizes, reach**2 + (0 if passed else room))
         duration = self._totals.elapsed[:, i].sum()
