@@ -13,6 +13,10 @@ from course._core.errors import CourseError
 from course.show.shapes import text_width
 
 _HALF = "396px"
+SPEEDS = 0.5, 1, 2, 5, 15, 30
+"""Of a slider that plays, in steps a second."""
+_FEW_STEPS = 40
+"""So few are meant to be read one by one, and start at one a second."""
 
 
 class Built(NamedTuple):
@@ -29,7 +33,8 @@ class Built(NamedTuple):
 class Slider:
     """A number from `low` to `high` that starts at `value`: whole if all that you give are whole.
 
-    With `log`, each `step` multiplies by 10**step. With `play`, a button moves the slider.
+    With `log`, each `step` multiplies by 10**step. With `play`, a button moves the slider, at a
+    speed that the reader can choose.
     """
 
     low: float
@@ -74,15 +79,21 @@ class Slider:
     def _build(self, name: str) -> Built:
         slider = self._widget(
             description=self.label or name,
-            layout={"width": "590px" if self.play else _HALF},
+            layout={"width": "460px" if self.play else _HALF},
         )
         view = slider
         if self.play:
-            player = widgets.Play(
-                self.value, min=self.low, max=self.high, step=slider.step, interval=70
-            )
+            player = widgets.Play(self.value, min=self.low, max=self.high, step=slider.step)
             widgets.jslink((player, "value"), (slider, "value"))
-            view = widgets.HBox([slider, player])
+            speed = widgets.Dropdown(
+                options=[(f"{n:g} step{'s' * (n != 1)}/s", n) for n in SPEEDS],
+                value=1 if self.high - self.low <= _FEW_STEPS * slider.step else 15,
+                description="speed",
+                style={"description_width": "initial"},
+                layout={"width": "150px", "flex": "none"},
+            )
+            widgets.dlink((speed, "value"), (player, "interval"), lambda n: round(1000 / n))
+            view = widgets.Box([slider, player, speed], layout={"flex_flow": "row wrap"})
         return Built(view, [slider], lambda: tidy(slider.value))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import display
+from PIL import Image
 
 from course._core.errors import CourseError
 from course.show import painter
@@ -15,13 +16,14 @@ from course.show.controls import Control, NewDraws, build
 from course.show.shapes import Frame
 from course.show.sheet import Drawing, Numbers, Sheet
 from course.show.still import Bundle, bundle
-from course.show.style import COLORS, WIDTH
+from course.show.style import COLORS, SHARPNESS, WIDTH
 
 Presets = Mapping[str, Mapping[str, Any]]
 
 _STYLE = Path(__file__).with_name("explorer.css").read_text(encoding="utf-8")
 _VIEW = "application/vnd.jupyter.widget-view+json"
 _NOTICE = "This is a still picture. To get its controls, run all the cells of this notebook."
+_INTERRUPTED = "The drawing was interrupted. Move a control to draw again."
 
 
 class Explorer:
@@ -41,10 +43,10 @@ class Explorer:
         self.start = [widget.value for widget in self.inputs]
         self.presets = {label: self._places(label, preset) for label, preset in presets.items()}
         self._moving = False
-        self.failure: Exception | None = None
+        self.failure: BaseException | None = None
         self._frames: list[Frame | None] = []
 
-        self.picture = widgets.Image(format="jpeg", width=WIDTH, height=sheet.height)
+        self.picture = widgets.Image(format="jpeg", width=WIDTH)
         self.picture.layout.margin = "4px 0 0 0"
         self.numbers = widgets.HTML(layout={"min_height": "30px"})
         knobs = [built.view for built in self.controls.values()]
@@ -58,7 +60,7 @@ class Explorer:
 
         drawing = self.draw()
         self._still = bundle(sheet.draw_fitted(self.settings(), drawing), alt, _NOTICE)
-        self._show(drawing)
+        self._show(drawing.paint(), drawing.numbers, drawing.printed)
         for widget in self.inputs:
             widget.observe(self.redraw, "value")
 
@@ -113,16 +115,22 @@ class Explorer:
         if self._moving:
             return
         try:
-            self._show(self.draw())
+            drawing = self.draw()
+            self._show(drawing.paint(), drawing.numbers, drawing.printed)
             self.failure = None
-        except Exception as error:
-            # ipywidgets would hide it in the log, and leave a picture that looks frozen.
+        except (Exception, KeyboardInterrupt) as error:
+            # ipywidgets would hide it in the log, and leave the old picture beside the new value.
             self.failure = error
-            self.numbers.value = _html([("", f"⚠ {type(error).__name__}: {error}")])
+            stopped = isinstance(error, KeyboardInterrupt)
+            message = _INTERRUPTED if stopped else f"{type(error).__name__}: {error}"
+            notes = "\n".join(getattr(error, "__notes__", []))
+            self._show(painter.stacked([]), [("", f"⚠ {message}")], notes)
 
-    def _show(self, drawing: Drawing) -> None:
-        self.picture.value = painter.jpeg(drawing.paint())
-        self.numbers.value = _html(drawing.numbers)
+    def _show(self, picture: Image.Image, numbers: Numbers, printed: str) -> None:
+        with self.picture.hold_sync():
+            self.picture.value = painter.jpeg(picture)
+            self.picture.height = round(picture.height / SHARPNESS)
+        self.numbers.value = _html(numbers, printed)
 
     def _repr_mimebundle_(self, **_options: Any) -> Bundle:
         data, metadata = self._still
@@ -131,7 +139,7 @@ class Explorer:
         return data | {_VIEW: view}, metadata | {"course": {"explorer": True}}
 
 
-def _html(numbers: Numbers) -> str:
+def _html(numbers: Numbers, printed: str) -> str:
     def item(name: str, value: str) -> str:
         if name:
             return f'<span style="white-space:nowrap">{escape(name)}: <b>{escape(value)}</b></span>'
@@ -139,7 +147,9 @@ def _html(numbers: Numbers) -> str:
         return f'<span style="color:{color}">{escape(value)}</span>'
 
     style = "display:flex;flex-wrap:wrap;gap:0 24px;line-height:22px;padding:4px 10px"
-    return f'<div role="status" style="{style}">{"".join(item(*pair) for pair in numbers)}</div>'
+    items = [f'<pre style="width:100%;line-height:1.4">{escape(printed)}</pre>'] if printed else []
+    items += [item(*pair) for pair in numbers]
+    return f'<div role="status" style="{style}">{"".join(items)}</div>'
 
 
 def explore(
@@ -156,7 +166,8 @@ def explore(
     The function takes one `Panel` or more, then a parameter for each control. It draws on the
     panels and returns the numbers as a dict, or a sentence. A parameter called `seed` gets a
     "New draws" button. A `ModelError` is shown in place of the numbers. Ordinary matplotlib,
-    on a panel or through pyplot, works too, but redraws more slowly.
+    on a panel or through pyplot, works too, but redraws more slowly. Other figures that the
+    function makes or changes, and what it prints, stand under the panels.
 
     `alt` describes the picture for readers who cannot see it. Panels stand side by side unless a
     `layout` places them: "AAB" makes the first twice as wide, "AB;CC" puts a third underneath.

@@ -1,33 +1,30 @@
 """Painting panels quickly.
 
-Nearly all the time that matplotlib spends on a figure goes into axes, ticks and labels. These are
-painted once and kept as a backdrop. Each new picture copies the backdrop and hands only the
-shapes to matplotlib's rasteriser.
+The axes, ticks and labels are painted once and kept as a backdrop. Each new picture copies the
+backdrop and hands only the shapes to matplotlib's rasteriser.
 """
 
 import io
 import threading
-from collections.abc import Iterable
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
-import matplotlib
 import numpy as np
-from matplotlib import ticker
-from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
-from matplotlib.figure import Figure
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox
 from PIL import Image
 
 from course._core.errors import CourseError
-from course.show.shapes import Axis, Box, Frame, Raster, Shape
-from course.show.style import DPI, MATPLOTLIB, SHARPNESS, WIDTH
+from course.show import axes
+from course.show.shapes import Box, Frame, Raster, Shape
+from course.show.style import DPI, SHARPNESS, WIDTH
 
 # Some versions of JupyterLab move a slider on one thread while a cell runs on another.
 LOCK = threading.RLock()
 _TO_DOTS = Affine2D().scale(SHARPNESS)
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_DOTS = round(WIDTH * SHARPNESS)
 
 
 def cells(layout: str, height: int) -> list[Box]:
@@ -45,48 +42,13 @@ def cells(layout: str, height: int) -> list[Box]:
     return boxes
 
 
-def add_axes(figure: Figure, frames: Iterable[Frame]) -> None:
-    """Give the figure a matplotlib axes for each frame."""
-    width, height = figure.get_size_inches() * 72
-    for box, x, y, _ in frames:
-        axes = figure.add_axes(tuple(np.divide(box, [width, height, width, height])))
-        axes.set(xscale="log" if x.log else "linear", yscale="log" if y.log else "linear")
-        axes.set(xlim=(x.low, x.high), ylim=(y.low, y.high), xlabel=x.label, ylabel=y.label)
-        _mark(axes.xaxis, x, box.width / 60)
-        _mark(axes.yaxis, y, box.height / 36)
-
-
-def _mark(side: Any, axis: Axis, room: float) -> None:
-    side.set_minor_locator(ticker.NullLocator())
-    if axis.ticks is not None:
-        side.set_ticks([at for at, _ in axis.ticks], [name for _, name in axis.ticks])
-        return
-    count = max(3, round(room))
-    if not axis.log:
-        whole = abs(axis.high - axis.low) >= 3
-        side.set_major_locator(ticker.MaxNLocator(count, steps=[1, 2, 5, 10], integer=whole))
-    else:
-        within = (1.0,) if axis.high / axis.low >= 100 else (1.0, 2.0, 5.0)
-        side.set_major_locator(ticker.LogLocator(subs=within, numticks=count + 3))
-    side.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick_name(value)))
-
-
-def _tick_name(value: float) -> str:
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
-        return f"{value + 0.0:g}".replace("-", "−")
-    digits, power = f"{value:.3e}".split("e")
-    factor = "" if float(digits) == 1 else f"{float(digits):g}·".replace("-", "−")
-    return f"{factor}10{str(int(power)).translate(_SUPERSCRIPT)}"
-
-
 @lru_cache(maxsize=24)
 def _backdrop(frames: tuple[Frame, ...], height: int) -> Any:
-    with matplotlib.rc_context(MATPLOTLIB):
-        figure = Figure(figsize=(WIDTH / 72, height / 72), dpi=DPI)
-        add_axes(figure, frames)
-        canvas = FigureCanvasAgg(figure)
-        canvas.draw()
-    return np.array(canvas.buffer_rgba())
+    renderer = _renderer(int(height * SHARPNESS), _DOTS)
+    pixels = np.asarray(renderer.buffer_rgba())
+    pixels[:] = 255
+    draw_shapes(renderer, [shape for frame in frames for shape in axes.shapes_of(frame)])
+    return pixels.copy()
 
 
 @lru_cache(maxsize=4)
@@ -106,7 +68,7 @@ def paint(frames: tuple[Frame, ...], shapes: list[Shape | Raster], height: int) 
         return Image.frombytes("RGB", (columns, rows), pixels.data, "raw", "RGBX")
 
 
-def draw_shapes(renderer: Any, shapes: list[Shape | Raster]) -> None:
+def draw_shapes(renderer: Any, shapes: Sequence[Shape | Raster]) -> None:
     for shape in shapes:
         pen = renderer.new_gc()
         if isinstance(shape, Raster):
@@ -128,6 +90,39 @@ def draw_shapes(renderer: Any, shapes: list[Shape | Raster]) -> None:
             renderer.draw_path(pen, shape.path, _TO_DOTS, shape.fill)
         elif len(shape.at):
             renderer.draw_markers(pen, shape.path, _TO_DOTS, Path(shape.at), _TO_DOTS, shape.fill)
+
+
+def picture_of(figure: Any, *, whole: bool = False) -> Image.Image:
+    """A matplotlib figure, cropped as a notebook crops it. `whole` keeps its margins."""
+    out = io.BytesIO()
+    dpi = DPI if whole else min(figure.dpi * SHARPNESS, 2 * _DOTS / figure.get_figwidth())
+    with LOCK:
+        box: Any = "tight"
+        if whole:
+            if layout := figure.get_layout_engine():
+                layout.execute(figure)
+            box = Bbox.union([figure.bbox_inches, figure.get_tightbbox()])
+        figure.savefig(
+            out, format="png", dpi=dpi, bbox_inches=box, pil_kwargs={"compress_level": 0}
+        )
+    return as_row(Image.open(out))
+
+
+def as_row(picture: Image.Image, zoom: float = 1) -> Image.Image:
+    """On white paper of the usual width. A picture that is wider is made smaller."""
+    zoom = min(zoom, _DOTS / picture.width)
+    picture = picture.convert("RGBA").resize([max(round(side * zoom), 1) for side in picture.size])
+    row = Image.new("RGB", (_DOTS, picture.height), "white")
+    row.paste(picture, mask=picture)
+    return row
+
+
+def stacked(rows: Sequence[Image.Image]) -> Image.Image:
+    if len(rows) == 1:
+        return rows[0]
+    if not rows:
+        return Image.new("RGB", (_DOTS, 1), "white")
+    return Image.fromarray(np.vstack([np.asarray(row) for row in rows]))
 
 
 def jpeg(picture: Image.Image) -> bytes:

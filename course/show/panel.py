@@ -1,18 +1,18 @@
 """The panel that a lesson draws on. It turns data into shapes; `painter` paints them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.axes import Axes
+from matplotlib import cbook, colormaps
+from matplotlib.colors import is_color_like
 from matplotlib.path import Path
+from matplotlib.text import Text
 from numpy.typing import ArrayLike
 
 from course._core.checks import Array
 from course._core.errors import CourseError
-from course.show import diagram, overflow, plain_matplotlib
+from course.show import diagram, overflow
 from course.show.floor_plan import FloorPlan
 from course.show.legend import LegendEntry
 from course.show.shapes import (
@@ -27,13 +27,14 @@ from course.show.shapes import (
     polygons,
     rectangles,
 )
-from course.show.style import FONT_SIZE, RGBA, Color, rgba
+from course.show.stand_in import StandIn
+from course.show.style import FONT_SIZE, MARGINS, RGBA, Color, rgba
 
 AxisLimits = tuple[float, float]
 TickList = Sequence[float] | Mapping[float, str] | None
 
 
-class Panel:
+class Panel(StandIn):
     """One set of axes in an explorer or a figure. Call `frame` or `blank` first, then draw.
 
     A color is "blue", "orange", "green", "red", "purple", "sky", "yellow", "black", "grey",
@@ -41,10 +42,14 @@ class Panel:
     listed above the panel. Draw theory as a line, and simulation or data as points or bars.
     Whatever leaves the frame is marked by a triangle on its edge.
 
-    The methods of matplotlib's axes (`plot`, `hist`, `set_xlabel` and so on) work too, more slowly.
+    A panel is also a matplotlib `Axes`, with `plot`, `hist`, `set_xlabel` and the rest. These need
+    no frame, and draw more slowly.
     """
 
-    def __init__(self, cell: Box) -> None:
+    def __init__(self, cell: Box, figure: Callable[[], Any]) -> None:
+        """`figure` gives the matplotlib figure that the panels share."""
+        super().__init__("matplotlib.axes.Axes", self._new_axes)
+        self._sheet_figure = figure
         self._cell = cell
         self._frame: Frame | None = None
         self._title = ""
@@ -55,12 +60,6 @@ class Panel:
         self._overflow: list[Shape] = []
         self._hidden_values = False
         self._zoom: Mapping[Axis, Axis] = {}
-        self._axes: Axes | None = None
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__") or not hasattr(_axes_for_names(), name):
-            raise AttributeError(f"Neither a Panel nor matplotlib's Axes has {name!r}")
-        return getattr(self._matplotlib(), name)
 
     def frame(
         self,
@@ -84,9 +83,10 @@ class Panel:
         y = _axis(ylabel, ylim, "y" in log, _ticks(yticks))
         x, y = self._zoom.get(x, x), self._zoom.get(y, y)
         names = [len(name) for _, name in y.ticks or ()]
-        left = max(64, 7 * max(names, default=0) + (36 if ylabel else 16))
-        right = 22 if abs(x.high) >= 10_000 else 16
-        self._open(x, y, title, (left, 44, right, 44 if title else 28), square, visible=True)
+        left, bottom, right, top = MARGINS
+        left = max(left, 7 * max(names, default=0) + (36 if ylabel else 16))
+        right += 6 * (abs(x.high) >= 10_000)
+        self._open(x, y, title, (left, bottom, right, 44 if title else top), square, visible=True)
 
     def blank(
         self,
@@ -234,28 +234,42 @@ class Panel:
         shades = (np.asarray(values, dtype=float) - low) / (high - low)
         self._shapes.append(Raster(colormaps["Blues"](shades, bytes=True), self._framed().box))
 
-    def text(
-        self,
-        x: float,
-        y: float,
-        text: str,
-        *,
-        color: Color = "black",
-        size: float = FONT_SIZE,
-        align: str = "center",
-        bold: bool = False,
-        **others: Any,
-    ) -> None:
-        """Plain text (Unicode such as λ and π₀, not TeX), aligned "left", "center" or "right"."""
-        if others or self._frame is None:
-            own = {"color": rgba(color), "size": size, "weight": "bold" if bold else "normal"}
-            self._matplotlib().text(x, y, text, own, **others)
-            return
-        u, v = self._xy(x, y)[0]
-        self._words.append(str(text))
-        self._shapes += lettering(str(text), u, v, color=color, size=size, align=align, bold=bold)
+    def text(self, x: Any, y: Any, s: Any, fontdict: Any = None, **options: Any) -> Any:
+        """matplotlib's `text`, which also takes `align` ("left", "center" or "right") and `bold`.
 
-    def arrow(
+        On a frame, and with no options but these, `color` and `size`, the text is in the house
+        style: centered on (x, y) unless aligned otherwise. It is then drawn quickly.
+        """
+        if not self._frame or fontdict or options.keys() - {"color", "size", "align", "bold"}:
+            return self._real().text(x, y, s, fontdict, **_for_matplotlib(options))
+        style: dict[str, Any] = {"color": "black", "size": FONT_SIZE, "align": "center"} | options
+        named = isinstance(style["color"], str | int | np.integer)
+        letters: list[Shape] = []
+
+        def with_matplotlib() -> Text:
+            replaced = set(map(id, letters))
+            self._shapes = [shape for shape in self._shapes if id(shape) not in replaced]
+            ink: Any = {"color": rgba(style["color"])} if named else {}
+            return self._real().text(x, y, s, va="center", **_for_matplotlib(style | ink))
+
+        numbers = not any(isinstance(value, str) for value in (x, y, style["size"]))
+        if not named or not numbers or str(s).count("$") > 1:
+            return with_matplotlib()
+        self._words.append(str(s))
+        letters += lettering(str(s), *self._xy(x, y)[0], **style)
+        self._shapes += letters
+        return StandIn("matplotlib.text.Text", with_matplotlib)
+
+    def arrow(self, *args: Any, **options: Any) -> Any:
+        """`arrow(x, y, dx, dy)` is matplotlib's. The other form joins two points on a frame:
+
+        `arrow(start, end, text="", *, bend=0, color="black", dashed=False)` has `text` on its
+        middle, and a `bend` of 0.2 bows it clearly to its left.
+        """
+        joins_points = np.ndim(args[0]) > 0 if args else "start" in options
+        return (self._join if joins_points else self._real().arrow)(*args, **options)
+
+    def _join(
         self,
         start: tuple[float, float],
         end: tuple[float, float],
@@ -265,7 +279,6 @@ class Panel:
         color: Color = "black",
         dashed: bool = False,
     ) -> None:
-        """An arrow with `text` on its middle; a `bend` of 0.2 bows it clearly to its left."""
         points = diagram.curve(complex(*self._xy(*start)[0]), complex(*self._xy(*end)[0]), bend)
         self._shapes += diagram.arrow(points, color, 1.3, dashed)
         if text:
@@ -338,6 +351,8 @@ class Panel:
             width = height = side
         box = Box(self._cell.left + left, self._cell.bottom + bottom, width, height)
         self._frame, self._title = Frame(box, x, y, visible), title
+        if self._made is not None:
+            self._sheet_figure().fit(self._made, self._frame)
 
     def _framed(self) -> Frame:
         if self._frame is None:
@@ -370,10 +385,11 @@ class Panel:
         beyond = LegendEntry("off the scale", "triangle", rgba("black"))
         return [*self._keys, beyond] if self._hidden_values else self._keys
 
-    def _matplotlib(self) -> Axes:
-        if self._axes is None:
-            self._axes = plain_matplotlib.new_axes(self._cell, self._frame)
-        return self._axes
+    def _new_axes(self) -> Any:
+        axes = self._sheet_figure().axes_in(self._cell)
+        if self._frame:
+            self._sheet_figure().fit(axes, self._frame)
+        return axes
 
     def _fill(self, path: Path, label: str, ink: RGBA) -> None:
         self._shapes.append(Shape(path, fill=ink, clip=self._framed().box))
@@ -384,10 +400,16 @@ class Panel:
             self._keys.append(LegendEntry(label, kind, ink))
 
 
-@cache
-def _axes_for_names() -> Axes:
-    """Some of the attributes of axes, such as `xaxis`, are not on their class."""
-    return plain_matplotlib.new_axes(Box(0, 0, 72, 72), None)
+def _for_matplotlib(options: dict[str, Any]) -> dict[str, Any]:
+    """The options of a text, with the names and colors that matplotlib lacks put in its words."""
+    options = cbook.normalize_kwargs(options, Text)
+    if "align" in options:
+        options["horizontalalignment"] = options.pop("align")
+    if options.pop("bold", False):
+        options["fontweight"] = "bold"
+    if isinstance(color := options.get("color"), str | int) and not is_color_like(color):
+        options["color"] = rgba(color)
+    return options
 
 
 def _axis(label: str, limits: AxisLimits, log: bool = False, ticks: Ticks = None) -> Axis:

@@ -1,6 +1,7 @@
 """What a picture is made of: a frame for each panel, and shapes measured in screen pixels."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -37,9 +38,16 @@ class Axis(NamedTuple):
         # The rasteriser's integers overflow on points that are very far outside.
         return np.clip((x - low) / (high - low), -1000, 1000)
 
+    def value(self, fractions: Array) -> Array:
+        """The inverse of `fraction`."""
+        if self.log:
+            powers = np.log(self.low) + fractions * np.log(self.high / self.low)
+            return np.exp(np.clip(powers, -700, 700))
+        return self.low + fractions * (self.high - self.low)
+
 
 class Frame(NamedTuple):
-    """The part of a panel that matplotlib draws once: axes, ticks, grid and labels."""
+    """The part of a panel that is painted once: axes, ticks, grid and labels."""
 
     box: Box
     x: Axis
@@ -58,6 +66,22 @@ class Shape:
     dashed: bool = False
     clip: Box | None = None
     at: Array | None = None
+    anchor: tuple[float, float] | None = None
+    """For lettering, the point that it belongs to."""
+
+    def moved(self, place: Callable[[Array], Array], clip: Box) -> "Shape":
+        """With `place` applied to its points. Stamps and lettering keep their size."""
+        new = replace(self, clip=clip if self.clip else None)
+        vertices = np.asarray(self.path.vertices)
+        if self.at is not None:
+            new.at = place(self.at)
+        elif self.anchor:
+            new.path = Path(
+                vertices + place(np.array([self.anchor])) - self.anchor, self.path.codes
+            )
+        else:
+            new.path = Path(place(vertices), self.path.codes)
+        return new
 
     def points(self) -> Array:
         """The corners of the outline, or the places where it is stamped."""
@@ -138,8 +162,8 @@ def lettering(
         middle = y + ((len(lines) - 1) / 2 - i) * 1.3 * size
         if backed:
             paper = rectangles(left - 2, middle - 0.6 * size, left + width + 2, middle + 0.6 * size)
-            shapes.append(Shape(paper, fill=rgba("white", 0.88)))
+            shapes.append(Shape(paper, fill=rgba("white", 0.88), anchor=(x, y)))
         if line.strip():
             outline = Path(vertices * size + (left, middle - 0.36 * size), codes)
-            shapes.append(Shape(outline, fill=rgba(color)))
+            shapes.append(Shape(outline, fill=rgba(color), anchor=(x, y)))
     return shapes

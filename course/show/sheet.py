@@ -3,22 +3,26 @@
 import inspect
 import string
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from PIL import Image
 
 from course._core.display import text_of
 from course._core.errors import CourseError, ModelError
-from course.show import painter, plain_matplotlib
+from course.show import painter
+from course.show.capture import Capture, is_figure
 from course.show.legend import heading
 from course.show.panel import Panel
 from course.show.shapes import Axis, Box, Frame, Raster, Shape
-from course.show.style import WIDTH
 
 Numbers = list[tuple[str, str]]
 """(name, value) pairs. A sentence has no name."""
+
+_NOTHING = "Nothing was drawn. The function must draw on its panel, or on a matplotlib figure."
 
 
 @dataclass(frozen=True)
@@ -29,25 +33,24 @@ class Drawing:
     numbers: Numbers
     height: int
     error: ModelError | None = None
+    printed: str = ""
+    pictures: list[Image.Image] = field(default_factory=list)
+    """The figures of matplotlib, which stand under the panels."""
+    in_figure: bool = False
+    """Whether matplotlib drew the panels, as the first of the pictures."""
 
     def frames(self) -> tuple[Frame, ...]:
-        own = (panel._frame for panel in self.panels if panel._axes is None)
-        return tuple(frame for frame in own if frame and frame.visible)
+        frames = (panel._frame for panel in self.panels)
+        return tuple(frame for frame in frames if frame and frame.visible)
 
     def shapes(self) -> list[Shape | Raster]:
-        shapes: list[Shape | Raster] = []
-        for panel in self.panels:
-            if panel._axes is not None:
-                if panel._frame and panel._shapes:
-                    plain_matplotlib.check_limits(panel._axes, panel._frame)
-                shapes.append(plain_matplotlib.raster(panel._axes.figure, panel._cell))
-            shapes += [*panel._shapes, *panel._overflow]
-            if panel._frame:
-                shapes += heading(panel._title, panel._legend(), panel._cell, panel._frame.box)
-        return shapes
+        parts = ([*panel._shapes, *panel._overflow, *_heading(panel)] for panel in self.panels)
+        return [shape for part in parts for shape in part]
 
     def paint(self) -> Image.Image:
-        return painter.paint(self.frames(), self.shapes(), self.height)
+        own = not self.in_figure and any(panel._frame for panel in self.panels)
+        panels = [painter.paint(self.frames(), self.shapes(), self.height)] if own else []
+        return painter.stacked(panels + self.pictures)
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,8 @@ class Sheet:
     function: Callable[..., Any]
     cells: list[Box]
     height: int
+    grid: tuple[int, int]
+    """The rows and columns of the layout."""
 
     @classmethod
     def fitting(
@@ -83,24 +88,44 @@ class Sheet:
             raise CourseError(
                 f"The layout {layout!r} does not have one letter for each of {panels}"
             )
-        return cls(function, cells, height)
+        rows = layout.replace(" ", "").split(";")
+        return cls(function, cells, height, (len(rows), len(rows[0])))
 
     def draw(self, settings: Mapping[str, Any], zoom: Mapping[Axis, Axis] | None = None) -> Drawing:
         """Call the function. If its model makes no sense, the reason replaces the numbers."""
-        panels = [Panel(cell) for cell in self.cells]
+
+        @cache
+        def figure() -> Any:
+            from course.show.plain_matplotlib import SheetFigure
+
+            def current() -> Any:
+                return next((panel for panel in panels if not panel._frame), panels[-1])._real()
+
+            return SheetFigure(self.height, self.grid, current)
+
+        panels = [Panel(cell, figure) for cell in self.cells]
         for panel in panels:
             panel._zoom = zoom or {}
-        with plain_matplotlib.pyplot_figures() as figures:
-            try:
-                numbers = _readout(self.function(*panels, **settings))
-            except ModelError as error:
-                return Drawing(panels, [("", f"⚠ {error}")], self.height, error)
-        if figures and figures[-1].axes:
-            unused = [panel for panel in panels if panel._frame is None and panel._axes is None]
-            if not unused:
-                panels = unused = [Panel(Box(0, 0, WIDTH, self.height))]
-            unused[0]._axes = figures[-1].axes[0]
-        return Drawing(panels, numbers, self.height)
+        capture = Capture(figure if panels else None)
+        try:
+            with capture.running():
+                result = self.function(*panels, **settings)
+        except ModelError as error:
+            return Drawing(panels, [("", f"⚠ {error}")], self.height, error, capture.printed)
+        except BaseException as error:
+            if capture.printed:
+                error.add_note(f"It printed:\n{capture.printed}")
+            raise
+        if is_figure(result):
+            capture.show_once(result)
+        in_figure = bool(figure.cache_info().currsize) and len(figure().get_children()) > 1
+        pictures = ([_with_matplotlib(figure(), panels)] if in_figure else []) + capture.pictures
+        numbers, problems = _readout(result), list(capture.problems)
+        drawn = pictures or any(panel._frame for panel in panels)
+        if not drawn and (panels or not (numbers or capture.printed)):
+            problems.append(_NOTHING)
+        numbers += [("", f"⚠ {problem}") for problem in problems]
+        return Drawing(panels, numbers, self.height, None, capture.printed, pictures, in_figure)
 
     def draw_fitted(self, settings: Mapping[str, Any], first: Drawing) -> Drawing:
         """The same drawing, with its axes shortened where the data fill less than half of them.
@@ -108,6 +133,8 @@ class Sheet:
         An explorer's axes leave room for every setting, which a picture of one does not need.
         Panels with the same axis keep the same axis, so that they can still be compared.
         """
+        if first.pictures:
+            return first
         used: dict[Axis, float] = {}
         for panel in first.panels:
             if panel._frame and panel._frame.visible:
@@ -121,10 +148,25 @@ class Sheet:
         return self.draw(settings, zoom) if zoom else first
 
 
+def _heading(panel: Panel) -> list[Shape]:
+    frame = panel._frame
+    return heading(panel._title, panel._legend(), panel._cell, frame.box) if frame else []
+
+
+def _with_matplotlib(figure: Any, panels: list[Panel]) -> Image.Image:
+    """The figure behind the panels, with all that they have drawn themselves."""
+    from course.show.plain_matplotlib import add_shapes
+
+    for panel in panels:
+        if panel._frame:
+            add_shapes(panel._real(), panel._frame, panel._shapes, panel._overflow, _heading(panel))
+    return painter.picture_of(figure, whole=True)
+
+
 def _extent(panel: Panel) -> Any:
     """How far the drawing reaches along each axis, as a fraction of the axis."""
     box = panel._framed().box
-    if panel._axes is not None or any(isinstance(shape, Raster) for shape in panel._shapes):
+    if any(isinstance(shape, Raster) for shape in panel._shapes):
         return 1, 1
     points = [shape.points() for shape in panel._shapes if isinstance(shape, Shape)]
     reach = np.vstack([box[:2], *points]).max(axis=0)
@@ -134,4 +176,7 @@ def _extent(panel: Panel) -> Any:
 def _readout(result: Any) -> Numbers:
     if isinstance(result, Mapping):
         return [(str(name), text_of(value)) for name, value in result.items()]
-    return [] if result is None else [("", text_of(result))]
+    # As in `lambda ax, x: ax.plot(...)`, or `return fig, ax`.
+    parts = result if isinstance(result, list | tuple) else [result]
+    drawn = any(isinstance(part, Artist) for part in parts)
+    return [] if result is None or drawn else [("", text_of(result))]

@@ -26,11 +26,11 @@ def bundle(drawing: Drawing, alt: str, notice: str = "") -> Bundle:
     """A notebook output: the picture with its numbers under it, and the same in words."""
     items = [f"{name}: {value}" if name else value for name, value in drawing.numbers]
     parts = [*_strip([notice] if notice else [], "blue"), drawing.paint()]
-    parts += _strip(_wrapped(items), "black")
-    picture = Image.fromarray(np.vstack([np.asarray(part) for part in parts]))
+    printed = drawing.printed.expandtabs().splitlines()
+    picture = painter.stacked(parts + _strip(printed + _wrapped(items), "black"))
     data = {
         "image/png": base64.b64encode(painter.png(picture)).decode(),
-        "text/plain": "\n".join([alt, *items, _fingerprint(drawing.panels)]),
+        "text/plain": "\n".join([alt, *printed, *items, _fingerprint(drawing.panels)]),
     }
     return data, {"image/png": {"width": WIDTH, "alt": alt}}
 

@@ -1,7 +1,6 @@
 """The house style. Lengths are in screen pixels, each rendered as `SHARPNESS` dots."""
 
 from functools import lru_cache
-from typing import Any
 
 from matplotlib.colors import to_rgb
 
@@ -10,6 +9,9 @@ from course._core.errors import CourseError
 WIDTH = 800
 SHARPNESS = 1.5
 FONT_SIZE = 12.5
+TICK_SIZE = 11.5
+MARGINS = 64, 44, 16, 28
+"""Around the axes of a panel: left, bottom, right and top."""
 
 # The first seven are Okabe and Ito's colors, which readers with color blindness can tell apart.
 COLORS = {
@@ -25,31 +27,11 @@ COLORS = {
     "light": "#E4E7EB",
     "white": "#FFFFFF",
 }
+GRID_COLOR, TICK_COLOR = "#EDEFF2", "#444444"
 CYCLE = ["blue", "orange", "green", "red", "purple", "sky", "black", "grey"]
 
 # At 72 dots an inch, a matplotlib point is one screen pixel.
 DPI = 72 * SHARPNESS
-MATPLOTLIB: Any = {
-    "font.family": "DejaVu Sans",
-    "font.size": FONT_SIZE,
-    "text.hinting": "none",
-    "text.parse_math": False,
-    "figure.facecolor": "white",
-    "axes.facecolor": "white",
-    "axes.edgecolor": COLORS["grey"],
-    "axes.labelcolor": COLORS["black"],
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "grid.color": "#EDEFF2",
-    "grid.linewidth": 1,
-    "xtick.color": COLORS["grey"],
-    "ytick.color": COLORS["grey"],
-    "xtick.labelcolor": "#444444",
-    "ytick.labelcolor": "#444444",
-    "xtick.labelsize": 11.5,
-    "ytick.labelsize": 11.5,
-}
 
 Color = str | int
 RGBA = tuple[float, float, float, float]

@@ -23,6 +23,7 @@ def with_interact(explorer):
     from matplotlib.artist import Artist
 
     from course.show import painter, style
+    from course.show.plain_matplotlib import fit
 
     class Shapes(Artist):
         zorder = 1  # in front of the axes
@@ -32,14 +33,14 @@ def with_interact(explorer):
 
     def plot(event):
         drawing = explorer.draw()
-        with plt.rc_context(style.MATPLOTLIB):
-            size = (style.WIDTH / 72, explorer.sheet.height / 72)
-            figure = plt.figure(figsize=size, dpi=style.DPI)
-            painter.add_axes(figure, drawing.frames())
-            if not figure.axes:  # IPython would take a diagram for an empty figure, and skip it.
-                figure.add_subplot().set_axis_off()
-            figure.add_artist(Shapes()).shapes = drawing.shapes()
-            plt.show()
+        size = (style.WIDTH, explorer.sheet.height)
+        figure = plt.figure(figsize=np.divide(size, 72), dpi=style.DPI)
+        for frame in drawing.frames():
+            fit(figure.add_subplot(), frame, size)
+        if not figure.axes:  # IPython would take a diagram for an empty figure, and skip it.
+            figure.add_subplot().set_axis_off()
+        figure.add_artist(Shapes()).shapes = drawing.shapes()
+        plt.show()
         print(drawing.numbers)
 
     return ipywidgets.interactive(plot, event=(0, 10**6))

@@ -3,6 +3,7 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
 from course import flip_flop
@@ -38,8 +39,9 @@ def dot(ax, x):
 
 def test_a_point_is_painted_where_matplotlib_would_put_it(shown):
     explorer = shown(dot, x=Slider(0, 10, 2))
-    figure = painter.Figure(figsize=(800 / 72, 300 / 72), dpi=72 * SHARPNESS)
-    painter.add_axes(figure, explorer.draw().frames())
+    figure = Figure(figsize=(800 / 72, 300 / 72), dpi=72 * SHARPNESS)
+    place = np.divide(explorer.draw().frames()[0].box, [800, 300, 800, 300])
+    figure.add_axes(place, xlim=(0, 10), yscale="log", ylim=(1, 100))
     for x in (2, 9):
         move(explorer, "x", x)
         picture = pixels(explorer.picture.value)
@@ -80,6 +82,31 @@ def test_a_senseless_model_is_explained_and_a_bug_is_not_swallowed(shown):
     move(explorer, "p", 1)
     assert "ZeroDivisionError" in explorer.numbers.value
     assert isinstance(explorer.failure, ZeroDivisionError)
+
+
+@pytest.mark.parametrize("error, words", [(KeyboardInterrupt, "interrupted"), (OSError, "OSError")])
+def test_a_drawing_that_is_cut_short_leaves_no_old_picture(shown, error, words):
+    def fragile(ax, x):
+        print("x is", x)
+        if x == 3:
+            raise error
+        dot(ax, x)
+
+    explorer = shown(fragile, x=Slider(0, 10, 2))
+    first = explorer.picture.value
+    move(explorer, "x", 3)
+    assert words in explorer.numbers.value and "x is 3" in explorer.numbers.value
+    assert len(pixels(explorer.picture.value)) == 1
+    move(explorer, "x", 2)
+    assert explorer.picture.value == first and "x is 2</pre>" in explorer.numbers.value
+
+
+@pytest.mark.parametrize("steps, interval", [(30, 1000), (400, 67)])
+def test_play_starts_slowly_if_it_has_few_steps_and_its_speed_can_be_chosen(steps, interval):
+    _, player, speed = Slider(0, steps, 0, play=True)._build("step").view.children
+    assert player.interval == interval
+    speed.label = "2 steps/s"
+    assert player.interval == 500
 
 
 def test_each_control_hands_over_its_value_and_draws_stay_until_asked(shown):

@@ -2,7 +2,6 @@
 
 import threading
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -131,36 +130,8 @@ def test_a_label_of_a_loop_stays_inside_the_picture():
     assert min(shape.points()[:, 0].min() for shape in panel._shapes) >= 0
 
 
-def on_axes(ax, y):
-    ax.plot([0, 1], [y, y], color="red", linewidth=3, label="level")
-    ax.set_ylim(0, 1)
-    ax.text(0.5, 0.5, "middle", ha="center")
-    ax.legend(loc="center left").set_visible(False)
-
-
-def on_a_frame(ax, y):
-    ax.frame("x", (0, 1), "y", (0, 1))
-    ax.axhline(y, color="red", linewidth=3)
-    ax.line([0, 1], [0, 1])
-
-
-def with_pyplot(y):
-    _, ax = plt.subplots()
-    plt.plot([0, 1], [y, y], color="red", linewidth=3)
-    ax.set_ylim(0, 1)
-    plt.show()
-
-
-@pytest.mark.parametrize("function", [on_axes, on_a_frame, with_pyplot])
-def test_ordinary_matplotlib_follows_the_control(function):
-    plt.switch_backend("agg")
-    low, high = (reddish(pixels(function, y=y))[1].mean() for y in (0.1, 0.9))
-    assert low > 200 and high < 80
-    assert not plt.get_fignums()
-
-
 def test_a_name_that_matplotlib_lacks_too_is_refused():
-    with pytest.raises(AttributeError, match="nor matplotlib's Axes has 'plott'"):
+    with pytest.raises(AttributeError, match="has no attribute 'plott'"):
         drawing(lambda ax: ax.plott([1]))
 
 
