@@ -79,7 +79,7 @@ class Slider:
     def _build(self, name: str) -> Built:
         slider = self._widget(
             description=self.label or name,
-            layout={"width": "460px" if self.play else _HALF},
+            layout={"width": "416px" if self.play else _HALF},
         )
         view = slider
         if self.play:

@@ -1,9 +1,11 @@
 """Each lesson's run, and each explorer's redraw beside `interact` on the same figure."""
 
 import functools
+import gc
 import multiprocessing
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,15 @@ from tests.benchmarks.measure import peak_megabytes
 
 ROOT = Path(__file__).parents[2]
 MOVES = 40
+
+
+class Redraws(NamedTuple):
+    """In milliseconds. `ours` and `theirs` are 95th percentiles."""
+
+    name: str
+    ours: float
+    theirs: float
+    longest: float
 
 
 def with_interact(explorer):
@@ -82,35 +93,40 @@ def measure(path):
     shell.display_formatter.active_types = shell.display_formatter.format_types
     rows = []
     for explorer in explorers:
-        ours, theirs = [], []
+        # Ours first: the figures of `interact` leave garbage that would be collected in our time.
+        gc.collect()
+        ours = [timed(functools.partial(setattr, w, "value", x)) for w, x in moves_of(explorer)]
+        theirs = []
         with capture_output() as captured:
             usual = with_interact(explorer)
             usual.update()
             # Without cropping, which would draw each figure twice and change its size.
             select_figure_formats(shell, ["png"], bbox_inches=None)
             for widget, value in moves_of(explorer):
-                ours.append(timed(functools.partial(setattr, widget, "value", value)))
+                widget.value = value
                 theirs.append(timed(usual.update))
                 # Each update clears the outputs first, so this picture is a new one.
                 assert any("image/png" in output.data for output in captured.outputs)
-        rows.append(
-            (explorer.sheet.function.__name__, *1e3 * np.percentile([ours, theirs], 95, axis=1))
-        )
+        usual_times = 1e3 * np.percentile([ours, theirs], 95, axis=1)
+        rows.append(Redraws(explorer.sheet.function.__name__, *usual_times, 1e3 * max(ours)))
     return run, rows
 
 
 def main(paths=None):
-    print("| Lesson | Run | Explorers | Slowest redraw | Lowest ratio to `interact` |")
-    print("| --- | --- | --- | --- | --- |")
+    print("| Lesson | Run | Explorers | Slowest | Its redraw | Longest redraw | Lowest ratio |")
+    print("| --- " * 7 + "|")
     everything = []
     for path in paths or sorted(ROOT.glob("notebooks/[0-9]*.ipynb")):
         with multiprocessing.get_context("spawn").Pool(1) as pool:
             (seconds, megabytes), rows = pool.apply(measure, (path,))
         everything += rows
         cells = [Path(path).stem, f"{seconds:.1f} s, {megabytes:.0f} MB", len(rows)]
-        cells += [f"{max(a for _, a, _ in rows):.0f} ms", f"{min(b / a for _, a, b in rows):.1f}"]
+        slowest = max(rows, key=lambda row: row.ours)
+        cells += [f"`{slowest.name}`", f"{slowest.ours:.0f} ms"]
+        cells += [f"{max(row.longest for row in rows):.0f} ms"]
+        cells += [f"{min(row.theirs / row.ours for row in rows):.1f}"]
         print("|", *(f"{cell} |" for cell in cells), flush=True)
-    _, ours, theirs = zip(*everything)
+    _, ours, theirs, _ = zip(*everything)
     ratio = np.median(np.divide(theirs, ours))
     print(f"\nMedians over {len(ours)} explorers: {np.median(ours):.0f} ms, ratio {ratio:.1f}.")
 

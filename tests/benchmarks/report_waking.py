@@ -7,11 +7,12 @@ from pathlib import Path
 
 import nbformat
 import numpy as np
+import psutil
 from nbformat import v4
 
 from tests.browser import lab
 
-LESSONS = ["01_flip_flop", "08_mmc", "11_jackson_networks", "22_map"]
+LESSONS = sorted(Path(__file__).parents[2].glob("notebooks/[0-9]*.ipynb"))
 REPEATS = 3
 FLOOR = """import matplotlib.pyplot as plt
 from ipywidgets import interact
@@ -28,23 +29,31 @@ CLOSE = """async () => {
 }"""
 
 
+def kernel_seconds():
+    """The CPU time of the one kernel that runs."""
+    family = psutil.Process().children(recursive=True)
+    kernels = [p for p in family if p.status() != "zombie" and "ipykernel_launcher" in p.cmdline()]
+    return sum(max(kernels, key=psutil.Process.create_time).cpu_times()[:2])
+
+
 def until_answer(page, path, start):
-    """The seconds from opening the notebook, and from the click or key that runs it."""
+    """The seconds from opening the notebook, from the click that runs it, and of the kernel's CPU."""
     page.evaluate(CLOSE)
     page.wait_for_timeout(2000)
     began = time.perf_counter()
     lab.open_notebook(page, path)
-    cell = start()
-    asked = time.perf_counter()
+    cell, run = start()
+    used, asked = kernel_seconds(), time.perf_counter()
+    run()
     picture = cell.locator(".jupyter-widgets img, img.jupyter-widgets").first
     before = picture.get_attribute("src")
     cell.locator(".noUi-handle").first.press("ArrowRight")
     changed = "([cell, old]) => (cell.querySelector('img')?.src ?? old) !== old"
     page.wait_for_function(changed, arg=[cell.element_handle(), before], polling=20)
-    return time.perf_counter() - np.array([began, asked])
+    return *(time.perf_counter() - np.array([began, asked])), kernel_seconds() - used
 
 
-def main():
+def main(lessons=LESSONS):
     with (
         tempfile.TemporaryDirectory() as home,
         lab.chromium() as browser,
@@ -58,24 +67,31 @@ def main():
         page.goto(url)
         page.wait_for_selector(".jp-Notebook h1")
 
-        def run_floor():
-            cell = lab.show_cell(page, "def floor")
-            page.keyboard.press("Control+Enter")
-            return cell
+        def least():
+            return lab.show_cell(page, "def floor"), lambda: page.keyboard.press("Control+Enter")
 
-        def wake():
+        def lesson():
             cell = lab.show_cell(page, "=Slider(")
-            cell.get_by_role("button", name="Start the controls").click()
-            return cell
+            button = cell.get_by_role("button", name="Start the controls")
+            button.hover()
+            return cell, lambda: (page.mouse.down(), page.mouse.up())
 
-        contenders = {"floor.ipynb": run_floor} | {f"notebooks/{n}.ipynb": wake for n in LESSONS}
-        runs = [[until_answer(page, *one) for one in contenders.items()] for _ in range(REPEATS)]
-    times = np.median(runs, axis=0)
-    print("| Notebook | From opening | From the click |\n| --- | --- | --- |")
-    for path, seconds in zip(contenders, times):
-        both = (f"{own:.1f} s, {own / least:.1f} times" for own, least in zip(seconds, times[0]))
-        print(f"| {Path(path).stem} | {' | '.join(both)} |")
+        print(
+            "| Lesson | From opening | From the click | The kernel's CPU |\n" + "| --- " * 4 + "|"
+        )
+        floors = []
+        # The least notebook alternates with each lesson, so that both meet the same load.
+        for path in map(Path, lessons):
+            pair = ("floor.ipynb", least), (f"notebooks/{path.name}", lesson)
+            runs = [[until_answer(page, *one) for one in pair] for _ in range(REPEATS)]
+            theirs, ours = np.median(runs, axis=0)
+            floors.append(theirs)
+            cells = (f"{own:.1f} s, {own / other:.1f} times" for own, other in zip(ours, theirs))
+            print(f"| {path.stem} | {' | '.join(cells)} |", flush=True)
+    print(
+        "| The least notebook |", *(f"{seconds:.1f} s |" for seconds in np.median(floors, axis=0))
+    )
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or LESSONS)
