@@ -1,5 +1,6 @@
 """From opening a lesson until its first explorer has answered a key, beside the least notebook."""
 
+import re
 import sys
 import tempfile
 import time
@@ -14,6 +15,7 @@ from tests.browser import lab
 
 LESSONS = sorted(Path(__file__).parents[2].glob("notebooks/[0-9]*.ipynb"))
 REPEATS = 3
+HAS_SLIDER = re.compile(r"^play\(|\A(?=.*^@explore\().*Sliders?\(", re.MULTILINE | re.DOTALL)
 FLOOR = """import matplotlib.pyplot as plt
 from ipywidgets import interact
 
@@ -36,18 +38,20 @@ def kernel_seconds():
     return sum(max(kernels, key=psutil.Process.create_time).cpu_times()[:2])
 
 
-def until_answer(page, path, start):
-    """The seconds from opening the notebook, from the click that runs it, and of the kernel's CPU."""
+def until_answer(page, work, path, start):
+    """Seconds from opening the notebook, from the click that runs it, and of the kernel's CPU."""
     page.evaluate(CLOSE)
     page.wait_for_timeout(2000)
     began = time.perf_counter()
     lab.open_notebook(page, path)
-    cell, run = start()
+    cell, run = start(nbformat.read(work / path, 4).cells)
     used, asked = kernel_seconds(), time.perf_counter()
     run()
     picture = cell.locator(".jupyter-widgets img, img.jupyter-widgets").first
     before = picture.get_attribute("src")
-    cell.locator(".noUi-handle").first.press("ArrowRight")
+    handle = cell.locator(".noUi-handle").first
+    at_end = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+    handle.press("ArrowLeft" if at_end else "ArrowRight")
     changed = "([cell, old]) => (cell.querySelector('img')?.src ?? old) !== old"
     page.wait_for_function(changed, arg=[cell.element_handle(), before], polling=20)
     return *(time.perf_counter() - np.array([began, asked])), kernel_seconds() - used
@@ -67,11 +71,12 @@ def main(lessons=LESSONS):
         page.goto(url)
         page.wait_for_selector(".jp-Notebook h1")
 
-        def least():
+        def least(_cells):
             return lab.show_cell(page, "def floor"), lambda: page.keyboard.press("Control+Enter")
 
-        def lesson():
-            cell = lab.show_cell(page, "=Slider(")
+        def lesson(cells):
+            first = next(c for c in cells if c.cell_type == "code" and HAS_SLIDER.search(c.source))
+            cell = lab.show_cell(page, first.source)
             button = cell.get_by_role("button", name="Start the controls")
             button.hover()
             return cell, lambda: (page.mouse.down(), page.mouse.up())
@@ -83,7 +88,7 @@ def main(lessons=LESSONS):
         # The least notebook alternates with each lesson, so that both meet the same load.
         for path in map(Path, lessons):
             pair = ("floor.ipynb", least), (f"notebooks/{path.name}", lesson)
-            runs = [[until_answer(page, *one) for one in pair] for _ in range(REPEATS)]
+            runs = [[until_answer(page, work, *one) for one in pair] for _ in range(REPEATS)]
             theirs, ours = np.median(runs, axis=0)
             floors.append(theirs)
             cells = (f"{own:.1f} s, {own / other:.1f} times" for own, other in zip(ours, theirs))
