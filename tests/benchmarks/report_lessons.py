@@ -2,8 +2,12 @@
 
 import functools
 import gc
+import json
 import multiprocessing
+import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir
 from pathlib import Path
 from typing import NamedTuple
 
@@ -75,7 +79,26 @@ def timed(action):
     return time.process_time() - start
 
 
-def measure(path):
+def run(path):
+    """The CPU time and memory of a new process that loads IPython and runs every cell."""
+    from IPython.core.interactiveshell import InteractiveShell
+    from IPython.utils.capture import capture_output
+
+    shell = InteractiveShell.instance()
+    cells = json.loads(Path(path).read_text(encoding="utf-8"))["cells"]
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch), capture_output():
+        for cell in cells:
+            if cell["cell_type"] == "code":
+                shell.run_cell("".join(cell["source"])).raise_error()
+    return time.process_time(), peak_megabytes()
+
+
+def in_a_new_process(function, path):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, path).result()
+
+
+def redraws(path):
     from IPython.core.interactiveshell import InteractiveShell
     from IPython.core.pylabtools import select_figure_formats
     from IPython.utils.capture import capture_output
@@ -83,7 +106,6 @@ def measure(path):
     from tests.notebooks import driving
 
     explorers = driving.explorers_of(path)
-    run = time.process_time(), peak_megabytes()
 
     import matplotlib
 
@@ -109,7 +131,7 @@ def measure(path):
                 assert any("image/png" in output.data for output in captured.outputs)
         usual_times = 1e3 * np.percentile([ours, theirs], 95, axis=1)
         rows.append(Redraws(explorer.sheet.function.__name__, *usual_times, 1e3 * max(ours)))
-    return run, rows
+    return rows
 
 
 def main(paths=None):
@@ -117,8 +139,8 @@ def main(paths=None):
     print("| --- " * 7 + "|")
     everything = []
     for path in paths or sorted(ROOT.glob("notebooks/[0-9]*.ipynb")):
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            (seconds, megabytes), rows = pool.apply(measure, (path,))
+        seconds, megabytes = in_a_new_process(run, path)
+        rows = in_a_new_process(redraws, path)
         everything += rows
         cells = [Path(path).stem, f"{seconds:.1f} s, {megabytes:.0f} MB", len(rows)]
         slowest = max(rows, key=lambda row: row.ours)
