@@ -36,6 +36,7 @@ LAYERS = {
     "course.homework": """
         assignment
         questions
+        running
         checking""",
     "course.teaching": """
         scratch arguments variables pages

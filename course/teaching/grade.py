@@ -12,6 +12,7 @@ import filelock
 from tqdm import tqdm
 
 from course._core.errors import CourseError
+from course.homework.running.watchdog import Limits
 from course.teaching import outputs, scratch
 from course.teaching.gradebook import adjustments, book, earlier, lateness, marks
 from course.teaching.gradebook.book import Gradebook
@@ -28,7 +29,6 @@ from course.teaching.reports.comparisons import compare
 from course.teaching.reports.feedback import Feedback
 from course.teaching.sandbox import confinement
 from course.teaching.sandbox.launch import Sandbox
-from course.teaching.sandbox.watchdog import Limits
 
 _OWN = (*earlier.VIEWS, earlier.FOLDER, book.FOLDER, marks.FOLDER, adjustments.FILE)
 
@@ -105,6 +105,8 @@ def _adopt(gradebook: Gradebook, options: Options) -> list[str]:
     kept += ["the roster"] * bool(gradebook.roster and not options.roster)
     kept += ["the solutions"] * bool(gradebook.solutions and not options.solutions)
     gradebook.rules = rules = dataclasses.replace(gradebook.rules, **options.rules)
+    if not options.solutions:
+        gradebook.refuse_changed_solutions()
     if options.roster:
         gradebook.keep_roster(options.roster)
     if rules.late_penalty and not rules.deadline:
@@ -170,14 +172,9 @@ def _write_views(
         ]
         for sheet in (sheet for sheet in standing.sheets if sheet.lines):
             sheet.save()
-    gradebook.without_file = [
-        [record.assignment, record.key]
-        for record in records
-        if "points" in record.own_columns
-        and (not record.graded or [record.assignment, record.key] in gradebook.without_file)
-    ]
+    gradebook.note_adjusted(records)
     marking_page.write_all(records, feedback)
-    adjustments.start(out)
+    adjustments.keep(out)
     alike = compare(records, catalog, store)
     if not standing.is_decided:
         notes.append(

@@ -12,6 +12,7 @@ import course
 from course._core.errors import CourseError
 from course.homework.assignment.draws import normal_id
 from course.homework.assignment.model import Assignment
+from course.homework.running.watchdog import Limits
 from course.teaching.gradebook.collect import collect
 from course.teaching.grading.grader import File, Setup
 from course.teaching.grading.pool import grade_all
@@ -19,7 +20,6 @@ from course.teaching.grading.result import Result
 from course.teaching.grading.store import Store
 from course.teaching.sandbox import confinement
 from course.teaching.sandbox.launch import Sandbox
-from course.teaching.sandbox.watchdog import Limits
 
 LIMITS = Limits(seconds=20, megabytes=400, total=480)
 """Within Gradescope's defaults of 768 MB and 10 minutes, with room for the grader."""

@@ -83,6 +83,8 @@ def test_two_tabs_lose_nothing_and_letters_keep_their_comments(tmp_path, browser
         one.reload()
         expect(one.locator("#progress")).to_have_text("2 of 4 marked")
         one.keyboard.type("a")
+        two.get_by_label("Points").nth(3).press_sequentially("15", delay=300)
+        expect(one.get_by_label("Points").nth(3)).to_have_value("")
         two.get_by_label("Points").nth(3).fill("1")
         for page in (one, two):
             expect(page.locator("#state")).to_have_text("Saved")

@@ -5,9 +5,9 @@ import pytest
 from course import cli
 from course._core import bundled
 from course.homework.assignment import notebook
-from course.homework.assignment.draws import Draws
-from course.homework.assignment.model import Assignment
-from course.homework.checking import hand_in, key
+from course.homework.assignment.model import Assignment, bundled_assignment
+from course.homework.checking import hand_in, key, receipt
+from course.homework.running.watchdog import Limits
 from tests.homework.example import code, edited, run_as_student, save, signed, text
 
 SHOP = [
@@ -111,6 +111,41 @@ def test_handing_in_lists_what_is_missing_and_copies_the_saved_file(copy, capsys
     assert (tmp_path / "hand_in/shop_ab1.ipynb").read_bytes() == saved.read_bytes()
 
 
+def test_the_receipt_is_what_the_grader_says(copy, tmp_path, monkeypatch):
+    monkeypatch.setattr(receipt, "Limits", lambda: Limits(seconds=2))
+    worked = answered(copy, load="1 / 0 or 7", idle="1 - rate / 50", length="rate / (50 - rate)")
+    worked = [*worked[:3], code("while True: pass"), *worked[3:]]
+    made = hand_in.hand_in(save(tmp_path / "shop.ipynb", worked), print)
+    assert (
+        "**Not answered yet:** `load`, `verdict`, `why`." in made.text and "right" not in made.text
+    )
+    assert "Cell 4 (`while True: pass`) ran for more than 2 s" in made.text
+    assert "Cell 5 (`load = 1 / 0 or 7`) raised ZeroDivisionError" in made.text
+    assert cli.main(["grade", made.file, "--out", "marks", "--timeout", "2", "--unconfined"]) == 0
+    assert ",0,1,1,0,0" in (tmp_path / "marks/grades.csv").read_text(encoding="utf-8")
+
+
+def test_a_stopped_run_leaves_no_file_to_upload_and_loses_no_earlier_one(copy, tmp_path):
+    def stop(place):
+        if "load" in place:
+            raise KeyboardInterrupt
+
+    path = save(tmp_path / "shop.ipynb", copy)
+    (tmp_path / hand_in.hand_in(path, print).file).write_text("A correction in the wrong file")
+    stopped = hand_in.hand_in(path, stop)
+    assert not stopped.file and "You stopped it. Cell 4 (`load = ...`) of" in stopped.text
+    (kept,) = tmp_path.glob("hand_in/**/*.ipynb")
+    assert (kept.parent.name, kept.read_text()) == ("earlier", "A correction in the wrong file")
+
+
+def test_a_check_of_a_function_that_never_ends_gives_a_message(capsys, monkeypatch):
+    cells = signed(bundled_assignment("01_flip_flop").handout(), "a")[:-1]
+    endless = run_as_student([*cells, code("def fit(*_):\n    while True: pass")])
+    monkeypatch.setattr(Limits, "seconds", 0.5)
+    exec('hw.check("fit")', endless)
+    assert "✗ fit: It did not finish" in capsys.readouterr().out
+
+
 def test_handing_in_embeds_linked_pictures_and_names_those_that_are_missing(copy, capsys, tmp_path):
     worked = edited(copy, "Write your answer here.", "![my proof](my%20proof.png) ![](gone.jpg)")
     save(tmp_path / "shop.ipynb", worked)
@@ -133,10 +168,10 @@ def test_the_check_says_what_the_grader_will_not_have(copy, capsys, monkeypatch,
 
 def test_no_file_is_made_from_a_notebook_that_is_behind_or_unsigned(copy, capsys, tmp_path):
     save(tmp_path / "shop.ipynb", copy)
-    receipt = hand_in.hand_in(Draws("shop", "ab1"), None, {}, {"cell-4": "load = 0.5"})
+    receipt = hand_in.from_a_cell("shop", {}, {"cell-4": "load = 0.5"})
     assert "not the one that you ran" in receipt.text
-    assert "not the one" in said(capsys, edited(copy, "Ab 1", "Cd 2"), "hw.hand_in()")
-    assert "Type your student ID" in said(capsys, edited(copy, "Ab 1", "your-id"), "hw.hand_in()")
+    for cells, cause in [(edited(copy, "Ab 1", "your-id"), "Type your"), (copy[1:], "is missing")]:
+        assert cause in hand_in.hand_in(save(tmp_path / "shop.ipynb", cells), print).text
     assert not (tmp_path / "hand_in").exists()
 
 

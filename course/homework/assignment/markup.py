@@ -110,6 +110,10 @@ def literal(call: ast.Call, keyword: str, default: Any, position: int | None = N
         ) from None
 
 
+def digests_in(code: str) -> str:
+    return "".join(re.findall(r'(?m)^hw\.use_digests\("(.*)"\)', code)[:1])
+
+
 def without_marks(solved: str) -> str:
     return re.sub(r"(?m)^ *# (BEGIN|END) SOLUTION\n?| *# SOLUTION$", "", solved)
 

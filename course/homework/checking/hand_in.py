@@ -1,12 +1,13 @@
-"""`hw.hand_in`: what is still unanswered, and the one file to upload."""
+"""Handing in: the one file to upload, and a receipt that says what the grader will find in it."""
 
 import base64
 import contextlib
 import json
 import os
 import re
-import zlib
-from collections.abc import Mapping
+import shutil
+from collections.abc import Callable, Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
@@ -14,11 +15,10 @@ from urllib.parse import quote
 from course._core.errors import CourseError
 from course.data.files import decode
 from course.homework.assignment import markup, notebook
-from course.homework.assignment.draws import PLACEHOLDER, Draws
-from course.homework.assignment.notebook import Cell
-from course.homework.checking.key import Key
-from course.homework.checking.self_check import reply_of
-from course.homework.questions import probe
+from course.homework.assignment.draws import PLACEHOLDER
+from course.homework.checking.receipt import try_out
+from course.homework.running.script import script_of
+from course.homework.running.watchdog import MachineFault
 
 FOLDER = "hand_in"
 
@@ -30,60 +30,85 @@ class Receipt(NamedTuple):
     """Markdown."""
     file: str = ""
     """From the notebook's folder."""
-    checksum: int = 0
-    """Of the saved cells. The JupyterLab extension compares it with those on the screen."""
 
 
-def hand_in(
-    draws: Draws, key: Key | None, namespace: dict[str, Any], last_run: Mapping[str, str]
-) -> Receipt:
-    """`last_run` is the text that each cell had when it last ran, by the cell's ID."""
-    if not draws.student:
-        return Receipt(
-            f'**No file was made.** Type your student ID in place of "{PLACEHOLDER}" in the first '
-            "code cell and run all cells. Your numbers will change, so look at the checks again."
+def hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
+    """Of the notebook as it is saved. `say` is told how far the run has come."""
+    cause = "You stopped it"
+
+    def note(place: str) -> None:
+        nonlocal cause
+        cause = f"You stopped it. {place} was running"
+        say(place)
+
+    try:
+        return _hand_in(path, note)
+    except KeyboardInterrupt:
+        pass
+    except (CourseError, MachineFault) as error:
+        cause = str(error)
+    except OSError as error:
+        cause = f"Cannot use `{error.filename or path}`: {error.strerror}"
+    return Receipt(f"**No file was made.** {cause}.")
+
+
+def _hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
+    if path.parent.name == FOLDER:
+        raise CourseError("This is itself the copy to upload. Work in the original, one folder up")
+    content = notebook.read(path)
+    script = script_of(notebook.parse(content))
+    if not script.opening:
+        raise CourseError(
+            "The first code cell, with `Homework(...)` and your ID, is missing. Restore the "
+            "original, which keeps your version beside it, and copy that cell across"
         )
-    name = re.sub(r"[^\w.@-]+", "-", f"{draws.assignment}_{draws.student}") + ".ipynb"
-    path = _saved_notebook(draws.assignment, namespace)
-    if path is None:
-        download = f"Download this notebook from the File menu, name it `{name}`, and upload that."
-        return Receipt(f"{_progress([], key, namespace)}\n\n{download}")
-
-    content = path.read_bytes()
-    cells = notebook.parse(content)
-    checksum = zlib.adler32("\n".join(cell.source for cell in cells).encode())
-    saved = {cell.id: cell.source.strip() for cell in cells}
-    changed = any(saved.get(id, text.strip()) != text.strip() for id, text in last_run.items())
-    if changed or _openings(cells)[-1].student not in (None, draws.student):
-        return Receipt(
-            "**No file was made: the saved notebook is not the one that you ran.** "
-            f"If you have changed a cell since you ran it, run it again. {_SAVE}",
-            checksum=checksum,
-        )
-    target = path.parent / FOLDER / name
+    stem = re.sub(r"[^\w.@-]+", "-", script.opening.name)
+    _put_aside(path.parent / FOLDER, stem)
     content, missing = _with_pictures(content, path.parent)
     if len(content) > notebook.MOST_BYTES:
-        limit = notebook.MOST_BYTES // 10**6
-        return Receipt(
-            f"**No file was made.** With its pictures it is over {limit} MB: shrink them."
+        raise CourseError(f"It is over {notebook.MOST_BYTES // 10**6} MB: shrink its pictures")
+    is_unsigned = script.opening.student == "" and not script.written_id
+    if is_unsigned or not (found := try_out(script, path.parent, say)).student:
+        raise CourseError(
+            f'Type your student ID in place of "{PLACEHOLDER}" in the first code cell, and run '
+            "all cells. Your numbers will change, so look at the checks again"
         )
-    lost = "".join(
-        f"**The picture `{name}` is not included:** there is no such PNG, JPEG or SVG file.\n\n"
-        for name in missing
-    )
-    try:
-        target.parent.mkdir(exist_ok=True)
-        target.write_bytes(content)
-    except OSError as error:
-        return Receipt(f"**No file was made.** Cannot write to `{target}`: {error.strerror}.")
-    file = f"{FOLDER}/{name}"
-    return Receipt(
-        f"{_progress(cells, key, namespace)}\n\n{lost}"
-        f"**Upload [{name}]({quote(file)})**, from the folder `{target.parent}`. It is a copy of "
-        f"this notebook as last saved. If you have written anything since: {_SAVE}",
-        file,
-        checksum,
-    )
+    name = re.sub(r"[^\w.@-]+", "-", f"{stem}_{found.student}") + ".ipynb"
+    (path.parent / FOLDER).mkdir(exist_ok=True)
+    (path.parent / FOLDER / name).write_bytes(content)
+    lost = [
+        f"**The picture `{picture}` is not included:** there is no such PNG, JPEG or SVG file."
+        for picture in missing
+    ]
+    upload = f"**Upload `{name}`.** It is in the folder `{path.parent.resolve() / FOLDER}`."
+    return Receipt("\n\n".join([*found.paragraphs, *lost, upload]), f"{FOLDER}/{name}")
+
+
+def _put_aside(folder: Path, stem: str) -> None:
+    """No older copy stays where it could be uploaded, and none is lost: it may have been edited."""
+    for old in folder.glob(f"{stem}_*.ipynb"):
+        when = datetime.fromtimestamp(old.stat().st_mtime)
+        (folder / "earlier").mkdir(exist_ok=True)
+        shutil.move(old, folder / "earlier" / f"{when:%Y-%m-%d_%H-%M-%S.%f}_{old.name}")
+
+
+def from_a_cell(assignment: str, namespace: dict[str, Any], last_run: Mapping[str, str]) -> Receipt:
+    """`last_run` is the text that each cell had when it last ran, by the cell's ID."""
+    if not (path := _saved_notebook(assignment, namespace)):
+        return Receipt(
+            "The notebook's file is not here. Restart the kernel, run all cells and read the "
+            "checks. Then download the notebook from the File menu, and upload that."
+        )
+    saved = {cell.id: cell.source.strip() for cell in notebook.parse(path.read_bytes())}
+    if any(saved.get(id, text.strip()) != text.strip() for id, text in last_run.items()):
+        return Receipt(
+            "**No file was made: the saved notebook is not the one that you ran.** "
+            f"If you have changed a cell since you ran it, run it again. {_SAVE}"
+        )
+    print("Running the saved notebook afresh, as the grader will…", flush=True)
+    receipt = hand_in(path, lambda _: None)
+    since = f" It is this notebook as last saved. If you have written anything since: {_SAVE}"
+    return receipt._replace(text=receipt.text + since) if receipt.file else receipt
 
 
 def _saved_notebook(assignment: str, namespace: dict[str, Any]) -> Path | None:
@@ -92,15 +117,10 @@ def _saved_notebook(assignment: str, namespace: dict[str, Any]) -> Path | None:
     nearby = sorted(Path.cwd().glob("*.ipynb"), key=os.path.getmtime, reverse=True)
     for path in [*map(Path, filter(None, named)), *nearby]:
         with contextlib.suppress(OSError, CourseError):
-            if any(
-                call.name == assignment for call in _openings(notebook.parse(path.read_bytes()))
-            ):
+            opening = script_of(notebook.parse(path.read_bytes())).opening
+            if opening and opening.name == assignment:
                 return path.resolve()
     return None
-
-
-def _openings(cells: list[Cell]) -> list[markup.Opening]:
-    return [call for cell in cells if cell.kind == "code" for call in markup.openings(cell.source)]
 
 
 def _with_pictures(content: bytes, folder: Path) -> tuple[bytes, list[str]]:
@@ -118,32 +138,3 @@ def _with_pictures(content: bytes, folder: Path) -> tuple[bytes, list[str]]:
             link = rf"""(?<=[(<"'])({re.escape(name)}|{re.escape(quote(name))})(?=[)>"' ])"""
             cell["source"] = text = re.sub(link, f"attachment:{inside}", text)
     return json.dumps(document, indent=1).encode() if count else content, missing
-
-
-def _progress(cells: list[Cell], key: Key | None, namespace: dict[str, Any]) -> str:
-    unanswered, wrong = [], []
-    if key:
-        for name, question in key.questions.items():
-            reply = reply_of(question, namespace)
-            if name not in namespace or reply.get("fault") == probe.UNANSWERED:
-                unanswered.append(name)
-            elif question.judge(reply).share < 1:
-                wrong.append(name)
-    else:
-        # An exam lists its questions only in comments, and says nothing about what is right.
-        code = "\n".join(cell.source for cell in cells if cell.kind == "code")
-        for name in markup.CHECKED.findall(code):
-            blank = re.search(rf"^def {name}\(.*\n(\s.*\n|\n)*?\s+(return )?\.\.\.$", code, re.M)
-            if blank or namespace.get(name, ...) is ...:
-                unanswered.append(name)
-    for cell in cells:
-        label = markup.ANSWER.search(cell.source) if cell.kind == "markdown" else None
-        if label and not cell.source[label.end() :].replace(markup.PROMPT, "").strip():
-            unanswered.append(label[1])
-    lines = [
-        f"**{title}:** {', '.join(f'`{name}`' for name in names)}."
-        for title, names in [("Not answered yet", unanswered), ("Not right yet", wrong)]
-        if names
-    ]
-    scope = "question" if cells else "question with a check"
-    return "\n\n".join(lines) or f"Every {scope} has an answer."

@@ -112,9 +112,8 @@ class Homework:
         except CourseError as error:
             print(f"{self_check.OPEN} {name}: cannot be checked here. {error}")
             return
-        verdict = self_check.report(
-            key, name, sys._getframe(1).f_globals, bool(self._draws.student)
-        )
+        namespace = sys._getframe(1).f_globals
+        verdict = self_check.within_limit(key, name, namespace, bool(self._draws.student))
         stale = [number for number, draws in self._drawn_for.items() if draws != self._draws]
         if stale and verdict.startswith(self_check.FAILED):
             verdict += f"\nYour ID has changed since `{stale[0]}` was drawn: run all cells again."
@@ -131,15 +130,10 @@ class Homework:
         self._teach(tutor.example, name)
 
     def hand_in(self) -> None:
-        """Say what is unanswered, and copy the saved notebook to the one file to upload."""
-        if self._context:
-            return
-        try:
-            key = key_for(self._draws, self._digests)
-        except CourseError:
-            key = None
-        receipt = hand_in.hand_in(self._draws, key, sys._getframe(1).f_globals, screen.cells_run())
-        screen.show(receipt.text, file=receipt.file, checksum=receipt.checksum)
+        """Run the saved notebook as the grader will, and copy it to the one file to upload."""
+        if not self._context:
+            name, namespace = self._draws.assignment, sys._getframe(1).f_globals
+            screen.show(hand_in.from_a_cell(name, namespace, screen.cells_run()).text)
 
     def _teach(self, write: Callable[[Key, str, int], str], name: str) -> None:
         if self._context:

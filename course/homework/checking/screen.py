@@ -11,14 +11,14 @@ def _shell() -> Any:
     return shell if hasattr(shell, "kernel") else None
 
 
-def show(markdown: str, **metadata: Any) -> None:
+def show(markdown: str) -> None:
     if _shell() is None:
         print(markdown)
         return
     from IPython.display import display
 
     data = {"text/markdown": markdown, "text/plain": markdown}
-    display(data, metadata={"course": metadata} if metadata else None, raw=True)
+    display(data, raw=True)
 
 
 def history() -> list[str]:

@@ -1,10 +1,12 @@
 """`hw.check`: the grader's verdict, at once, in the student's own process."""
 
+import _thread
 import contextlib
 import io
 import itertools
 import re
 import sys
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +16,34 @@ from course.homework.checking.key import Key
 from course.homework.questions import follow_through, probe
 from course.homework.questions.question import WRONG, Question
 from course.homework.questions.time_limit import time_limit
+from course.homework.running.watchdog import Limits
 
 RIGHT, FAILED, OPEN = "✓", "✗", "○"
 
+_NOTICE_AFTER = 4
 _ADVICE = "Check your units, and read again which quantity the question asks for."
 
 
-def report(key: Key, name: str, namespace: dict[str, Any], signed: bool) -> str:
+def within_limit(key: Key, name: str, namespace: dict[str, Any], signed: bool) -> str:
+    """The report, unless the student's function runs into the grader's limit or is interrupted."""
+    limit = f"The grader stops it after {Limits.seconds:g} s."
+    notice = f"`{name}` is still running. {limit}\n"
+    timers = [
+        threading.Timer(_NOTICE_AFTER, sys.stdout.write, [notice]),
+        threading.Timer(Limits.seconds, _thread.interrupt_main),
+    ]
+    try:
+        for timer in timers:
+            timer.start()
+        return _report(key, name, namespace, signed)
+    except KeyboardInterrupt:
+        return f"{FAILED} {name}: It did not finish. Does a loop never end? {limit}"
+    finally:
+        for timer in timers:
+            timer.cancel()
+
+
+def _report(key: Key, name: str, namespace: dict[str, Any], signed: bool) -> str:
     if key.run and name in key.run.assignment.written:
         return f"{OPEN} {name}: A written answer is marked by hand.{_pointer(key, name)}"
     if name not in key.questions:
@@ -82,20 +105,20 @@ def _pointer(key: Key, name: str) -> str:
     return f'\n  Run hw.hint("{name}") for a hint{example}.'
 
 
-def reply_of(question: Question, namespace: dict[str, Any]) -> probe.Reply:
+def _reply_of(question: Question, namespace: dict[str, Any]) -> probe.Reply:
     """The answer to a question other than the one being checked, which must not print or hang."""
     with contextlib.redirect_stdout(io.StringIO()), time_limit(follow_through.SECONDS):
         return probe.answer(question.request, namespace)
 
 
 def _is_right(question: Question, namespace: dict[str, Any]) -> bool:
-    return question.judge(reply_of(question, namespace)).share == 1
+    return question.judge(_reply_of(question, namespace)).share == 1
 
 
 def _wrong_before(key: Key, name: str, namespace: dict[str, Any]) -> dict[str, Any]:
     wrong = {}
     for earlier in itertools.takewhile(lambda other: other != name, key.questions):
-        reply = reply_of(key.questions[earlier], namespace)
+        reply = _reply_of(key.questions[earlier], namespace)
         if "values" in reply and key.questions[earlier].judge(reply).share < 1:
             wrong[earlier] = namespace[earlier]
     return wrong

@@ -15,12 +15,13 @@ Request: TypeAlias = dict[str, Any]
 Reply: TypeAlias = dict[str, Any]
 
 UNANSWERED = "Not answered yet."
+UNDEFINED = "`{}` is not defined: the cell that sets it has not run to its end."
 
 
 def answer(request: Request, namespace: dict[str, Any]) -> Reply:
     name = request["name"]
     if name not in namespace:
-        return {"fault": f"`{name}` is not defined: the cell that sets it has not run to its end."}
+        return {"fault": UNDEFINED.format(name)}
     found = namespace[name]
     if found is ...:
         return {"fault": UNANSWERED}

@@ -9,6 +9,7 @@ from pathlib import Path
 from course._core.errors import CourseError
 from course.homework.assignment.markup import count_points
 from course.teaching import outputs
+from course.teaching.gradebook import book
 from course.teaching.gradebook.lms.base import letters
 from course.teaching.gradebook.record import Change, KeptFile, Record
 from course.teaching.gradebook.roster import Roster
@@ -59,12 +60,16 @@ class Adjustment:
         ]
 
 
-def start(folder: Path) -> None:
+def keep(folder: Path) -> None:
+    """Start the file if there is none, and give the gradebook a copy."""
     if not (folder / FILE).exists():
         outputs.write(folder / FILE, as_csv([COLUMNS]))
+    outputs.write(folder / book.FOLDER / FILE, (folder / FILE).read_bytes())
 
 
 def read(folder: Path) -> list[Adjustment]:
+    if not (folder / FILE).exists() and (copy := folder / book.FOLDER / FILE).exists():
+        raise CourseError(f"{folder / FILE} is missing. Put it back: the last run's is {copy}")
     rows = read_rows(folder / FILE) if (folder / FILE).exists() else []
     headers = [[letters(cell) for cell in cells] for _, cells in rows[:20]]
     top = next(
@@ -139,6 +144,8 @@ def apply(adjustments: Sequence[Adjustment], records: list[Record], roster: Rost
                 )
                 if other is not one:
                     raise one.error(f"line {other.line} already decides this")
+            if one.points not in (None, EXCUSE) and one.student != EVERYONE:
+                record.own_columns.add("points")
             if one.points is not None and not one.question:
                 _change_total(one, record)
     for (record, what), rows in decided.items():
@@ -212,8 +219,6 @@ def _change_total(one: Adjustment, record: Record) -> None:
         record.changes.append(Change("", "You are excused from this assignment.", one.reason))
     elif one.points is not None and (record.graded or one.student != EVERYONE):
         record.added = (record.added or 0) + one.points
-        if one.student != EVERYONE:
-            record.own_columns.add("points")
         verb = "Added to" if one.points >= 0 else "Taken off"
         text = f"{verb} the total: {count_points(abs(one.points))}."
         record.changes.append(Change("", text, one.reason))

@@ -15,7 +15,7 @@ from course._core.errors import CourseError
 from course.homework.assignment import notebook
 from course.homework.assignment.model import Assignment
 from course.teaching import outputs
-from course.teaching.gradebook.record import KeptFile
+from course.teaching.gradebook.record import KeptFile, Record
 from course.teaching.gradebook.submission import Submission
 from course.teaching.grading.grader import File
 from course.teaching.grading.result import Result
@@ -50,8 +50,10 @@ class Gradebook:
         """Those that the last run reported on."""
         self.is_decided: bool = stored.get("is_decided", False)
         """Whether they are known to have been set, so that any other is there by mistake."""
-        self.without_file: list[list[str]] = stored.get("without_file", [])
-        """The assignment and key of each who was given points while they had no graded file."""
+        self.origins: dict[str, str] = stored.get("origins", {})
+        """Where each solution was given, seen from `out`."""
+        self.adjusted: dict[str, str] = stored.get("adjusted", {})
+        """By assignment and student: the content that counted when their points were adjusted."""
         self.runs: int = stored.get("runs", 0)
         self.graded_at: str = stored.get("graded_at", "")
         self.is_complete: bool = stored.get("is_complete", True)
@@ -86,9 +88,25 @@ class Gradebook:
         pictures = filter(assignment.has_file, assignment.pictures)
         for name in [assignment.path.name, *assignment.files, *pictures]:
             outputs.write(self.folder / home / name, (assignment.path.parent / name).read_bytes())
-        self.solutions[f"{assignment.name} {assignment.revision}"] = (
-            f"{home}/{assignment.path.name}"
-        )
+        key = f"{assignment.name} {assignment.revision}"
+        self.solutions[key] = f"{home}/{assignment.path.name}"
+        self.origins[key] = _seen_from(self.out, assignment.path)
+
+    def refuse_changed_solutions(self) -> None:
+        for key, origin in self.origins.items():
+            path, copy = (self.out / origin).resolve(), self.folder / self.solutions[key]
+            if path.exists() and Assignment(path).fingerprint != Assignment(copy).fingerprint:
+                raise CourseError(
+                    f"{path} has changed since it was given. Say which is to count, with "
+                    f"--solutions: that one, or the earlier {copy}"
+                )
+
+    def note_adjusted(self, records: Sequence[Record]) -> None:
+        """Assigning a file confirms that the adjustments are meant for it."""
+        before, self.adjusted = self.adjusted, {}
+        for record in (record for record in records if "points" in record.own_columns):
+            key, now = f"{record.assignment} {record.key}", record.content
+            self.adjusted[key] = now if record.confirmed else before.get(key, now)
 
     def admit(self, submissions: Sequence[Submission]) -> list[KeptFile]:
         """Keep a copy of each, unless it is kept already."""

@@ -5,7 +5,9 @@ an old state of the sheet takes none away.
 """
 
 import contextlib
+import itertools
 import json
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -63,8 +65,16 @@ class Sheet:
                 is_old = known["points"] in self._replaced.get(line["key"], [])
                 known["points"] = line["points"] if is_old else known["points"]
                 known.update(edits=line["edits"], comment=line["comment"] or known["comment"])
-        self.current: list[str] = kept.get("current", list(self.lines))
-        """The keys of the answers that count now."""
+        self.current: dict[str, str] = kept.get("current", dict.fromkeys(self.lines, ""))
+        """The student of each answer that counts now, by its key."""
+        students = {id_key(student) for student in self.current.values()} - {""}
+        for line in self._saved:
+            shown = id_key(line["student"])
+            if shown in students and id_key(self.current.get(line["key"], shown)) != shown:
+                raise CourseError(
+                    f"{self.path}: the row of {line['student']} has another student's key. Undo "
+                    "the sorting, or delete the sheet: the marks of the last run are kept"
+                )
         self.comments: list[str] = kept.get("comments", [])
         """Those that have a letter, in its order."""
 
@@ -118,7 +128,7 @@ class Sheet:
         line[field] = value.strip()
         line["edits"] = str(int(line["edits"]) + 1 if line["edits"].isdecimal() else 1)
         if line["points"]:
-            self.points(line, float(line["out of"].replace(",", ".") or "inf"))
+            self.points(line, _number(line["out of"]))
 
     def give_letter(self, comment: str) -> None:
         """A comment keeps its letter. Once all are given, that of one no longer in use is taken."""
@@ -138,6 +148,12 @@ class Sheet:
         )
 
 
+def _number(most: str) -> float:
+    with contextlib.suppress(ValueError):
+        return float(most.replace(",", "."))
+    return math.inf
+
+
 def sheet_name(record: Record, item: Item) -> str:
     return f"{record.assignment}-{item.name}"
 
@@ -150,6 +166,10 @@ def apply(records: list[Record], out: Path) -> list[Sheet]:
         members[id(record.file)].append(record.key)
         for item in (item for item in record.result.items if item.by_hand):
             questions[sheet_name(record, item)].append((record, item))
+    for name, path in itertools.product(questions, out.glob(f"{FOLDER}/[!.~]*")):
+        is_sheet = path.suffix == ".csv" and path.stem in questions
+        if re.match(rf"{re.escape(name)}\W", path.name) and not is_sheet:
+            raise CourseError(f"{path} is not read. Put its marks in {name}.csv, and move it away")
     owners = {r: min(members[id(r.file)]) for answers in questions.values() for r, _ in answers}
     return [_merged(Sheet(out, name), answers, owners) for name, answers in questions.items()]
 
@@ -171,6 +191,14 @@ def _merged(sheet: Sheet, answers: list[Answer], owners: Mapping[Record, str]) -
             line = marked[former]
             moved.add(former)
         line = dict.fromkeys(COLUMNS, "") | line
+        if line["points"] and _number(line["out of"]) not in (
+            math.inf,
+            float(f"{item.possible:g}"),
+        ):
+            raise CourseError(
+                f"{sheet.path}: {record.who} was marked out of {line['out of']}, but the question "
+                f"now has {item.possible:g}. Change the solution back, or `points` and `out of`"
+            )
         if item.score is None or item.answer or line["points"]:
             record.boxes[item.name] = key
             lines[key] = line | {
@@ -182,7 +210,7 @@ def _merged(sheet: Sheet, answers: list[Answer], owners: Mapping[Record, str]) -
             }
         if line["points"]:
             item.score, item.message = sheet.points(line, item.possible), line["comment"]
-    sheet.current = list(lines)
+    sheet.current = {key: line["student"] for key, line in lines.items()}
     for key in (key for key in marked if key not in moved):
         lines[key] = marked[key] | {"answer": _GONE + marked[key]["answer"].removeprefix(_GONE)}
     sheet.lines = lines

@@ -36,6 +36,8 @@ def records_of(
                 record.may_be_others = True
             if file.result.other_ranges:
                 record.doubt(Why.OTHER_RANGE, ", ".join(file.result.other_ranges))
+            if file.result.lacking:
+                record.doubt(Why.LACKS_QUESTION, ", ".join(file.result.lacking))
             if file.result.other_data:
                 record.doubt(Why.OTHER_DATA)
             records.append(record)
@@ -86,7 +88,9 @@ def _on_roster(file: KeptFile, roster: Roster) -> list[Record]:
     if sender:
         owners = roster.who_sent(sender)
     else:
-        named = (roster.find(path.name.partition(".")[0]), roster.find(path.parent.name))
+        # Handing in names a file ASSIGNMENT_ID, which is all there is to know of a damaged one.
+        ending = path.stem.rpartition("_")[2] if file.result.problem else ""
+        named = map(roster.find, [path.name.partition(".")[0], path.parent.name, ending])
         owners = list(dict.fromkeys(person for person in named if person))
     owner = owners[0] if len(owners) == 1 else None
     maybe_group = bool(sender and roster.may_be_group(sender))
@@ -191,8 +195,9 @@ def _choose(rivals: list[Record]) -> None:
     keep(lambda r: bool(r.result.assignment) or arrived(r) > graded, "another file could be graded")
     left = [record for record in rivals if not record.set_aside]
     if len(set(map(_sent_by, left))) == 1 and all(map(_attempt, left)):
-        last = _attempt(max(left, key=lambda record: _attempt(record)[0]))[1]
-        keep(lambda record: _attempt(record)[1:] == (last,), "there is a later attempt")
+        last = max(_attempt(record)[0] for record in left)
+        latest = {_attempt(record)[1] for record in left if _attempt(record)[0] == last}
+        keep(lambda record: _attempt(record)[1] in latest, "there is a later attempt")
     *others, shown = sorted(
         (record for record in rivals if not record.set_aside),
         key=lambda r: (r.graded, not r.doubts, arrived(r), r.sender.upload if r.sender else 0),

@@ -38,7 +38,8 @@ class Why(enum.Enum):
     SEVERAL_FOLDERS = "it has marks in two folders"
     OTHER_RANGE = "the range of {} is not the solution's"
     OTHER_DATA = "the student saw other random data than the grader"
-    POINTS_FIRST = "it came after points were given in its place: delete that row, or assign it"
+    ADJUSTED_BEFORE = "it came after their points were adjusted: delete that row, or assign it"
+    LACKS_QUESTION = "the solution has {}, but this notebook has no such question"
     NO_TIME = "the time of handing in is unknown"
     NOT_SET = "a notebook of {}, which is not named with --assignment"
     # These hold back the 0 of somebody who has no file.
@@ -112,7 +113,7 @@ class Record:
     added: float | None = None
     """Points on the total. They are all the marks of somebody who has no graded file."""
     own_columns: set[str] = field(default_factory=set)
-    """Whether rows for this student alone give "points" on the total, or an "extension"."""
+    """Whether rows for this student alone give "points", or an "extension"."""
     excused: bool = False
     extension: float | None = None
     late: str = ""
@@ -135,6 +136,11 @@ class Record:
     @property
     def counts(self) -> bool:
         return self.graded and not self.set_aside
+
+    @property
+    def content(self) -> str:
+        """What identifies the graded file, if there is one."""
+        return self.file.content if self.file and self.graded else ""
 
     @property
     def who(self) -> str:

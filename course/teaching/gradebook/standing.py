@@ -78,8 +78,9 @@ class Standing:
         for record in (r for r in records if not r.file and r.added is not None):
             record.doubts = [wait for wait in record.doubts if wait.why == Why.EARLIER_RELEASE]
         for record in (r for r in records if r.counts and "points" in r.own_columns):
-            if [record.assignment, record.key] in self.book.without_file and not record.confirmed:
-                record.doubt(Why.POINTS_FIRST)
+            then = self.book.adjusted.get(f"{record.assignment} {record.key}", record.content)
+            if then != record.content and not record.confirmed:
+                record.doubt(Why.ADJUSTED_BEFORE)
         self._excuse_as_the_lms_does(records)
         now = datetime.fromisoformat(self.book.graded_at) if self.book.graded_at else datetime.now()
         lateness.apply(records, self.roster, self.book.rules, now)

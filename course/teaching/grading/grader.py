@@ -16,15 +16,15 @@ from course.homework.questions.solving import Run, quietly, solve
 from course.homework.questions.time_limit import time_limit
 from course.homework.questions.values import plain, shown
 from course.homework.questions.worked import worked
+from course.homework.running.execute import execute
+from course.homework.running.watchdog import Limits, MachineFault
 from course.teaching.grading import notes
-from course.teaching.grading.execute import execute
 from course.teaching.grading.identify import Catalog, Paper
 from course.teaching.grading.judge import judge
 from course.teaching.grading.result import Details, Result
 from course.teaching.grading.store import Store
 from course.teaching.grading.work import work_in, written_items
-from course.teaching.sandbox.launch import Launcher, MachineFault, Sandbox
-from course.teaching.sandbox.watchdog import Limits
+from course.teaching.sandbox.launch import ConfinedLauncher, Sandbox
 
 
 class File(NamedTuple):
@@ -51,7 +51,7 @@ class Grader:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._catalog = Catalog(setup.solutions)
-        self._launcher = Launcher(setup.sandbox)
+        self._launcher = ConfinedLauncher(setup.sandbox)
 
     def close(self) -> None:
         self._launcher.close()
@@ -99,7 +99,8 @@ class Grader:
         def requests(student: str) -> list[probe.Request]:
             return [question.request for question in key(student)[0].values()]
 
-        run = execute(paper, files, requests, self._launcher, self._setup.limits)
+        data = {name: (assignment.path.parent / name).read_bytes() for name in assignment.files}
+        run = execute(paper, files | data, requests, self._launcher, self._setup.limits)
         questions, solved = key(run.student)
         with time_limit(), quietly(assignment):
             items, verdicts = judge(questions, solved, paper, run, self._setup.follow_through)
@@ -116,6 +117,7 @@ class Grader:
             other_ranges=[
                 name for name in given if run.given.get(name, given[name]) != given[name]
             ],
+            lacking=[name for name in questions if not any(name in c.source for c in paper.cells)],
             other_data=notes.saw_other_data(paper, run, verdicts),
         )
         work = work_in(paper, run, files, self._setup.store)

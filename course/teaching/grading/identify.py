@@ -1,39 +1,25 @@
 """Which assignment a notebook is, from the text of its cells alone."""
 
 import functools
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from course._core import bundled
 from course._core.errors import CourseError
 from course.homework.assignment import markup, notebook
 from course.homework.assignment.align import Alignment, align, template
-from course.homework.assignment.cells import syntax_tree
-from course.homework.assignment.draws import edition_of, normal_id
+from course.homework.assignment.draws import edition_of
 from course.homework.assignment.model import Assignment, bundled_assignment
 from course.homework.assignment.notebook import Cell
-
-_BARE_ID = re.compile(
-    r"""(^Homework\(\s*["'][^"']*["']\s*,\s*(?:student\s*=\s*)?)(?!None\b)(\w[\w.@-]*)(?=\s*[,)])"""
-)
+from course.homework.running.script import Script, script_of
 
 
 @dataclass(frozen=True)
-class Paper:
+class Paper(Script):
     """A submission, and the assignment that it is to be judged by."""
 
-    cells: list[Cell]
     assignment: Assignment
-    edition: str
-    code: dict[int, str]
-    """What to run, by cell number. Number 0 stands in for a first cell that was deleted."""
-    written_id: str
-    """The ID as it can be read without running anything."""
-    stand_in: str
-    """The ID in the stored outputs."""
-    displayed: dict[str, str]
     remarks: list[str]
 
     @functools.cached_property
@@ -63,24 +49,16 @@ class Catalog:
 
     def identify(self, cells: list[Cell]) -> Paper:
         """A `CourseError` says what the notebook is, if it is no homework that can be graded."""
-        code = {
-            number: cell.source
-            for number, cell in enumerate(cells, 1)
-            if cell.kind == "code" or _is_setup(cell.source)
-        }
-        everything = "\n".join(code.values())
-        code = {number: _with_readable_id(source, everything) for number, source in code.items()}
-        calls = [call for source in code.values() for call in markup.openings(source)]
-        found = self._named(calls[0]) if calls else self._by_questions(cells)
-        edition, remarks = self._edition(found, calls[0]) if calls else (found.edition, [])
-        if not calls:
-            code = {0: next(b.public for b in found.blocks if b.role == "opening")} | code
-        written_id = next((call.student for call in calls if call.student), "")
-        banner = markup.SHOWN_BANNER.search("\n".join(cell.printed for cell in cells))
-        drawn = "\n".join(cell.printed for cell in cells if markup.SETUP.search(cell.source))
-        displayed = dict(reversed(re.findall(r"(?m)^(.{1,80}?) = (.{1,200})$", drawn)))
-        stand_in = normal_id(banner[1]) if banner else ""
-        return Paper(cells, found, edition, code, written_id, stand_in, displayed, remarks)
+        script = script_of(cells)
+        if script.opening:
+            found = self._named(script.opening)
+            edition, remarks = self._edition(found, script.opening)
+            script = replace(script, edition=edition)
+        else:
+            found, remarks = self._by_questions(cells), []
+            opening = next(block.public for block in found.blocks if block.role == "opening")
+            script = replace(script, code={0: opening} | script.code, edition=found.edition)
+        return Paper(**vars(script), assignment=found, remarks=remarks)
 
     def _named(self, call: markup.Opening) -> Assignment:
         if found := self.find(call.name, call.revision):
@@ -120,34 +98,6 @@ class Catalog:
         return min(
             fitting, key=lambda a: (len(checked - a.points.keys()), len(lines ^ template(a).lines))
         )
-
-
-def _with_readable_id(source: str, everything: str) -> str:
-    """
-    >>> _with_readable_id('hw = Homework(“a”, student=0123)', "")
-    'hw = Homework("a", student="0123")'
-    """
-
-    def quoted(bare: re.Match[str]) -> str:
-        variable = re.escape(bare[2].partition(".")[0])
-        is_set = re.search(rf"(?m)^[\w, ]{{0,200}}\b{variable}\b[\w, ]{{0,200}}(=|$)", everything)
-        return bare[0] if is_set and not bare[2][0].isdigit() else f'{bare[1]}"{bare[2]}"'
-
-    def repaired(call: re.Match[str]) -> str:
-        text = call[0]
-        if not re.fullmatch(r"""("[^"]*"|'[^']*'|[^"'“”„‘’«»])*""", text):
-            text = re.sub("[“”„‘’«»\"']", '"', text)
-        return _BARE_ID.sub(quoted, text, count=1)
-
-    return re.sub(r"\bHomework\([^()]{0,500}\)", repaired, source)
-
-
-def _is_setup(source: str) -> bool:
-    """A cell that gives the numbers is run even if it was turned into Markdown."""
-    try:
-        return bool(markup.SETUP.search(source) and syntax_tree(source))
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return False
 
 
 @functools.cache

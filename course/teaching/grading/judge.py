@@ -9,8 +9,8 @@ from course.homework.questions import follow_through
 from course.homework.questions.question import Question, Verdict
 from course.homework.questions.solving import Run
 from course.homework.questions.values import Plain, shown
-from course.teaching.grading import notes
-from course.teaching.grading.execute import Execution
+from course.homework.running.execute import Execution
+from course.homework.running.troubles import why_unanswered
 from course.teaching.grading.identify import Paper
 from course.teaching.grading.result import Item
 
@@ -30,7 +30,7 @@ def judge(
         verdict, reply = max(tried, key=lambda pair: pair[0].share)
         verdicts[name] = verdict
         if "fault" in reply:
-            why = notes.why_unanswered(name, paper, run)
+            why = why_unanswered(name, paper, run)
             verdict = verdict._replace(message=f"{verdict.message} {why}".strip())
         elif question.needs and verdicts[question.needs].share < 1:
             message = f"This counts only if `{question.needs}` is right."

@@ -41,6 +41,8 @@ class Result:
     title: str = ""
     other_ranges: list[str] = field(default_factory=list)
     """The given numbers that the notebook draws otherwise than the solution."""
+    lacking: list[str] = field(default_factory=list)
+    """The solution's questions whose names are nowhere in the notebook."""
     other_data: bool = False
     """Whether the student saw other draws of `hw.rng` than the grader, and lost marks."""
     untouched: bool = False

@@ -8,7 +8,7 @@ from course.homework.assignment import markup
 from course.homework.assignment.draws import digest
 from course.homework.assignment.notebook import Picture
 from course.homework.questions import probe
-from course.teaching.grading.execute import Execution
+from course.homework.running.execute import Execution
 from course.teaching.grading.identify import Paper
 from course.teaching.grading.result import Item, Result, Work
 from course.teaching.grading.store import Store

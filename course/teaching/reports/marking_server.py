@@ -73,7 +73,7 @@ class _Handler(BaseHTTPRequestHandler):
         try:
             self._send(200, *self._content(*path.partition("/")[::2]))
         except FileNotFoundError:
-            self._send(404, "txt", b"There is no such page.")
+            self._send(404, "txt", b"There is no such page. Was the folder moved?")
         except PermissionError:
             self._send(409, "txt", b"The sheet cannot be written. Is it open in a spreadsheet?")
         except (CourseError, OSError) as error:
@@ -111,7 +111,7 @@ class _Handler(BaseHTTPRequestHandler):
         given = {
             k: {"points": x["points"], "comment": x["comment"]} for k, x in sheet.lines.items()
         }
-        return {"marks": given, "current": sheet.current, "comments": sheet.comments}
+        return {"marks": given, "current": list(sheet.current), "comments": sheet.comments}
 
     def _change(self) -> object:
         size = self.headers["Content-Length"] or ""

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from course._core import bundled
 from course._core.errors import CourseError
+from course.homework.running.watchdog import Limits, MachineFault, Stopped, Watchdog
 from course.teaching import scratch
 from course.teaching.sandbox import landlock
-from course.teaching.sandbox.launch import Kind, Launcher, MachineFault, Sandbox
-from course.teaching.sandbox.watchdog import Limits, Stopped, Watchdog
+from course.teaching.sandbox.launch import ConfinedLauncher, Kind, Sandbox
 
 KINDS: dict[str, list[Kind]] = {"linux": ["bubblewrap", "Landlock"], "darwin": ["sandbox-exec"]}
 _REMEDIES = {
@@ -55,7 +55,7 @@ def _probe(sandbox: Sandbox) -> str:
     with (
         scratch.folder() as outside,
         socket.create_server(("127.0.0.1", 0)) as listener,
-        contextlib.closing(Launcher(sandbox)) as launcher,
+        contextlib.closing(ConfinedLauncher(sandbox)) as launcher,
         launcher.kernel(Limits.megabytes) as link,
         Watchdog(link, Limits()) as kernel,
     ):

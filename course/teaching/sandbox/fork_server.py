@@ -17,7 +17,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from course.teaching.sandbox import kernel, landlock
+from course.homework.running import kernel
+from course.teaching.sandbox import landlock
 
 _PR_SET_DUMPABLE, _PR_SET_CHILD_SUBREAPER = 4, 36
 _NOBODY = 65534

@@ -146,6 +146,23 @@ def test_an_old_state_of_the_sheet_undoes_no_change_in_the_browser(room):
     assert by_student(room.grade())["b"]["markov"] == "0"
 
 
+@pytest.mark.parametrize(
+    "slip, message",
+    [("sorted", "another student's key"), ("copy", "is not read"), ("points", "marked out of 2")],
+)
+def test_marks_that_may_be_misread_stop_the_run(room, tmp_path, capsys, slip, message):
+    room.grade()
+    first, second = (line["key"] for line in room.sheet(SHEET))
+    swapped = {"007": {"key": second}, "b": {"key": first}}
+    mark(room, swapped if slip == "sorted" else {"b": {"points": "1"}})
+    if slip == "copy":
+        (room.out / SHEET).rename(room.out / "marking/link-markov (1).csv")
+    if slip == "points":
+        Classroom(tmp_path, edited(assignment(), "markov, 2 points", "markov, 4 points"))
+    assert cli.main(room.arguments()) == 1
+    assert message in capsys.readouterr().err
+
+
 def test_two_assistants_mark_at_once_during_a_regrade(room):
     room.grade()
     keys = [line["key"] for line in room.sheet(SHEET)]

@@ -1,5 +1,7 @@
 """A total is final only if it is right."""
 
+import shutil
+
 import pytest
 
 from course import cli
@@ -144,7 +146,7 @@ def test_points_in_place_of_a_file_do_not_become_a_bonus(week, files):
     week.decide(f"{ADA},,5,,,,On paper")
     week.run(files | {f"{ADA}.ipynb": "%PDF"}, ROSTER)
     assert totals(week)["Ada"] == "83.33"
-    assert "came after points" in week.run(files)[ADA]["status"] and totals(week)["Ada"] == ""
+    assert "came after their points" in week.run(files)[ADA]["status"] and totals(week)["Ada"] == ""
     week.decide()
     assert totals(week)["Ada"] == "100"
 
@@ -163,3 +165,42 @@ def test_one_student_who_types_an_address_holds_nobody_back(week):
     roster = "Name,Email\nAda,a@example.org\nBo,b@example.org\n"
     rows = week.run({name: week.notebook(who) for name, who in typed.items()}, roster)
     assert [row["status"] for row in rows.values()] == ["ok", "ok"]
+
+
+def test_an_appeal_does_not_cap_a_later_file(week, files):
+    week.decide(f"{BO},share_up,1")
+    week.run(files, ROSTER)
+    week.run(files | {f"{BO}.ipynb": week.notebook(BO).replace("up = p /", "up = q /")})
+    assert totals(week)["Bo"] == ""
+    week.decide(f"{BO},share_up,1,,{BO}.ipynb")
+    assert totals(week)["Bo"] == "83.33"
+
+
+def test_two_files_under_one_number_of_canvas_wait(week):
+    week.run({"bo_2_902_a.ipynb": week.notebook(BO)}, ROSTER)
+    (week.inbox / "bo_2_902_a.ipynb").write_text(week.notebook(BO).replace("p = p /", "p = q /"))
+    week.grade()
+    assert totals(week)["Bo"] == ""
+
+
+def test_lost_decisions_and_a_solution_that_has_changed_stop_the_run(week, files, capsys):
+    week.decide(f"{DEV},,EX")
+    week.run(files, ROSTER)
+    (week.out / "adjustments.csv").unlink()
+    assert "adjustments.csv is missing" in week.refused(capsys, files)
+    shutil.copy(week.out / "gradebook/adjustments.csv", week.out)
+    week.solution.write_text(week.solution.read_text("utf-8").replace("q /", "1 /"), "utf-8")
+    assert cli.main(["grade", str(week.folder / "all.zip"), "--out", str(week.out)]) == 1
+    assert "has changed since it was given" in capsys.readouterr().err
+
+
+def test_a_question_that_was_renamed_after_release_is_no_zero(week, files):
+    text = week.solution.read_text("utf-8")
+    week.solution.write_text(text.replace("share_up", "uptime"), "utf-8")
+    assert "the solution has uptime" in week.run(files, ROSTER)[ADA]["status"]
+    assert totals(week)["Ada"] == ""
+
+
+def test_a_damaged_file_is_known_by_the_name_that_handing_in_gave_it(week):
+    week.run({f"{ADA}.ipynb": week.notebook(ADA), f"link_{BO}.ipynb": "{"}, ROSTER)
+    assert totals(week) == {"Ada": "100", "Bo": "", "Cleo": "0", "Dev": "0"}

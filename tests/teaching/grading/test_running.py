@@ -10,7 +10,7 @@ import uuid
 import psutil
 import pytest
 
-from course.teaching.grading import execute
+from course.homework.running import execute, process
 from course.teaching.sandbox import launch
 from tests.homework.example import before, code, edited
 from tests.teaching.grading.classroom import FULL, Classroom, assignment, by_student, marks
@@ -82,13 +82,13 @@ def test_processes_and_files_are_limited(room):
 
 
 def test_memory_is_limited_without_the_resource_module(room, monkeypatch):
-    real = launch._python
+    real = process.command
 
     def without_resource(*arguments):
         *start, source = real(*arguments)
         return [*start, f"import psutil, sys; sys.modules['resource'] = None; {source}"]
 
-    monkeypatch.setattr(launch, "_python", without_resource)
+    monkeypatch.setattr(process, "command", without_resource)
     monkeypatch.setattr(launch, "can_fork", lambda: False)
     with_cell(room, "hoards", "hoard = np.ones(50_000_000)\n__import__('time').sleep(20)")
     (row,) = room.grade("--memory", 100, "--unconfined")
@@ -99,7 +99,7 @@ def test_memory_is_limited_without_the_resource_module(room, monkeypatch):
 def test_a_fault_of_the_machine_is_no_zero_and_is_tried_again(room, monkeypatch):
     room.hand_in("a.ipynb", room.solved("a"))
     with monkeypatch.context() as broken:
-        broken.setattr(launch, "_python", lambda *_: [sys.executable, "-c", "raise SystemExit(3)"])
+        broken.setattr(process, "command", lambda *_: [sys.executable, "-c", "raise SystemExit(3)"])
         (row,) = room.grade("--unconfined", code=1)
     assert (row["student"], row["score"]) == ("a", "")
     assert "grader fault" in row["status"]

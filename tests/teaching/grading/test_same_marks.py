@@ -11,8 +11,8 @@ import pytest
 
 from course.homework import Homework
 from course.homework.checking.generator import SteadyGenerator
+from course.homework.running import execute
 from course.teaching import gradescope, scratch
-from course.teaching.grading import execute
 from course.teaching.grading.grader import File, Setup
 from course.teaching.grading.pool import grade_all
 from course.teaching.grading.store import Store

@@ -13,6 +13,7 @@ import pytest
 
 from course import cli
 from course._core import bundled
+from course.homework.running import process
 from course.teaching.sandbox import bubblewrap, confinement, landlock, launch, seatbelt, visible
 from tests.teaching.grading.classroom import FULL, Classroom, by_student, marks
 from tests.teaching.grading.test_running import sleepers, start_sleeper, with_cell
@@ -41,9 +42,9 @@ def test_no_network_no_solution_no_classmate_and_no_marks(room, monkeypatch, kin
     use(kind.split()[0], monkeypatch)
     if kind == "Landlock 1":  # As on Linux 5.13, where seccomp has more to do.
         old = "import course.teaching.sandbox.landlock as L; L.version = lambda: 1; from "
-        real = launch._python
+        real = process.command
         monkeypatch.setattr(
-            launch, "_python", lambda *a: [x.replace("from ", old) for x in real(*a)]
+            process, "command", lambda *a: [x.replace("from ", old) for x in real(*a)]
         )
     monkeypatch.setenv("GRADEBOOK_TOKEN", "made up")
     room.out.mkdir()

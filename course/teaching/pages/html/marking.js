@@ -77,7 +77,12 @@ function exchange(evenIfNothingChanged = false) {
       for (const answer of answers) {
         for (const field of FIELDS) {
           const value = unsaved(answer, field);
-          if (value === null || (field === "points" && !isValid(answer))) continue;
+          if (value === null) continue;
+          if (field === "points" && !isValid(answer)) {
+            // Or else the 1 of a mistyped 15 would stand as the mark.
+            if (sheet.marks[answer.key]?.points) await request({ key: answer.key, field, value: "" });
+            continue;
+          }
           await request({ key: answer.key, field, value });
           if (unsaved(answer, field) === value) localStorage.removeItem(slot(answer, field));
         }

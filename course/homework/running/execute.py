@@ -1,4 +1,4 @@
-"""Running a submission so that one broken cell costs only what depends on it.
+"""Running a notebook so that one broken cell costs only what depends on it.
 
 When a cell takes its kernel down, a new kernel runs the notebook again without that cell.
 """
@@ -14,11 +14,11 @@ from typing import Any
 from course.homework.assignment.draws import normal_id
 from course.homework.questions.probe import Reply, Request
 from course.homework.questions.values import is_plain
-from course.teaching.grading.identify import Paper
-from course.teaching.sandbox import figures
-from course.teaching.sandbox.kernel import WARM
-from course.teaching.sandbox.launch import Launcher, MachineFault
-from course.teaching.sandbox.watchdog import Died, Limits, Stopped, Watchdog
+from course.homework.running import figures
+from course.homework.running.kernel import WARM
+from course.homework.running.process import Launcher
+from course.homework.running.script import Script
+from course.homework.running.watchdog import Died, Limits, MachineFault, Stopped, Watchdog
 
 MOST_RESTARTS = 10
 MOST_TIMEOUTS = 20
@@ -55,22 +55,24 @@ class Execution:
 
 
 def execute(
-    paper: Paper,
+    script: Script,
     files: dict[str, bytes],
     requests: Callable[[str], list[Request]],
     launcher: Launcher,
     limits: Limits,
+    announce: Callable[[int], None] = lambda number: None,
 ) -> Execution:
-    """`requests` gives what to ask of the student with this ID, once the cells have run."""
-    text = "\n".join(paper.code.values())
+    """`requests` gives what to ask of the student with this ID, once the cells have run.
+
+    `files` lie beside the notebook. `announce` is told the number of each cell as it starts.
+    """
+    text = "\n".join(script.code.values())
     launcher.warm.update(name for name, sign in _NEEDS.items() if re.search(sign, text))
-    folder = paper.assignment.path.parent
-    files = files | {name: (folder / name).read_bytes() for name in paper.assignment.files}
     start = {
         "files": {name: base64.b64encode(content).decode() for name, content in files.items()},
-        "edition": paper.edition,
-        "stand_in": paper.stand_in,
-        "displayed": paper.displayed,
+        "edition": script.edition,
+        "stand_in": script.stand_in,
+        "displayed": script.displayed,
     }
     run = Execution()
     while True:
@@ -79,7 +81,7 @@ def execute(
                 kernel.send("start", seconds=120, **start)
             except Stopped as stop:
                 raise MachineFault(f"the kernel {stop} before any of the student's code") from None
-            ran = _run_cells(kernel, paper, run, limits)
+            ran = _run_cells(kernel, script, run, limits, announce)
             if ran and _ask(kernel, requests(run.student), run, limits):
                 with contextlib.suppress(Stopped, TypeError):
                     launcher.warm.update(set(WARM).intersection(kernel.send("imported")))
@@ -101,19 +103,25 @@ def _is_first_death(stop: Stopped, run: Execution) -> bool:
     return is_first
 
 
-def _run_cells(kernel: Watchdog, paper: Paper, run: Execution, limits: Limits) -> bool:
+def _run_cells(
+    kernel: Watchdog,
+    script: Script,
+    run: Execution,
+    limits: Limits,
+    announce: Callable[[int], None],
+) -> bool:
     number, most = None, MOST_TIMEOUTS * limits.seconds
     try:
-        for at, source in paper.code.items():
+        for at, source in script.code.items():
             is_new = at not in run.outcomes and at not in run.stopped
             if kernel.charged > most or is_new and _is_out_of_time(run, limits, 1 / 3):
                 run.gave_up_at = at
             if run.gave_up_at is not None and at >= run.gave_up_at:
                 break
             if at not in run.stopped:
-                number = at
+                announce(number := at)
                 run.outcomes[at] = _texts(kernel.send("cell", source=source))
-                if at not in run.plain and not _finish_cell(kernel, paper, run, at):
+                if at not in run.plain and not _finish_cell(kernel, script, run, at):
                     return False
         run.student = normal_id(kernel.send("student"))
         run.given = _texts(kernel.send("given"))
@@ -130,10 +138,10 @@ def _run_cells(kernel: Watchdog, paper: Paper, run: Execution, limits: Limits) -
     return True
 
 
-def _finish_cell(kernel: Watchdog, paper: Paper, run: Execution, at: int) -> bool:
+def _finish_cell(kernel: Watchdog, script: Script, run: Execution, at: int) -> bool:
     """Draw its figures, and run its lines after an error. If that fails, the cell still counts."""
     room = figures.MOST - sum(map(len, run.figures.values()))
-    is_wanted = room > 0 and at not in run.figures and at and not paper.cells[at - 1].pictures
+    is_wanted = room > 0 and at not in run.figures and at and not script.cells[at - 1].pictures
     try:
         if run.outcomes[at].get("figures") and is_wanted:
             drawn = kernel.send("figures")
@@ -141,7 +149,7 @@ def _finish_cell(kernel: Watchdog, paper: Paper, run: Execution, at: int) -> boo
         if run.outcomes[at].get("rest"):
             kernel.send("rest")
     except Stopped:
-        run.plain.update([at] if len(run.plain) < 2 else paper.code)
+        run.plain.update([at] if len(run.plain) < 2 else script.code)
         return False
     return True
 

@@ -2,6 +2,6 @@
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg as FigureCanvas
 
-from course.teaching.sandbox.figures import show
+from course.homework.running.figures import show
 
 __all__ = ["FigureCanvas", "show"]

@@ -5,12 +5,11 @@ import json
 import sys
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import IO, Any
 
 import psutil
-
-from course.teaching.sandbox.launch import Link, MachineFault
 
 MOST_PROCESSES = 32
 MOST_REPLY_BYTES = 50_000_000
@@ -29,6 +28,22 @@ class Limits:
     megabytes: int = 2000
     total: float = float("inf")
     """Seconds for a notebook with all its restarts. No new cell starts after a third of them."""
+
+
+class MachineFault(Exception):
+    """Something failed that is not the student's doing."""
+
+
+@dataclass(frozen=True)
+class Link:
+    """The grader's end of a running kernel."""
+
+    incoming: IO[bytes]
+    outgoing: IO[bytes]
+    processes: Callable[[], list[psutil.Process]]
+    """The kernel and all that it has started."""
+    cut: Callable[[], None]
+    """Make a read or write that is waiting, in any thread, return."""
 
 
 class Stopped(Exception):

@@ -15,11 +15,10 @@ from typing import IO, Any
 
 import numpy as np
 
-from course.homework import Homework
 from course.homework.assignment import cells
 from course.homework.questions import probe
 from course.homework.questions.context import RunContext
-from course.teaching.sandbox import figures
+from course.homework.running import figures
 
 WARM = (
     *(f"scipy.{part}" for part in ("integrate", "linalg", "optimize", "special", "stats")),
@@ -103,7 +102,8 @@ class _Kernel:
 
     def _note_tools(self) -> None:
         for name, value in list(self._namespace.items()):
-            if type(value) is Homework or type(value) is ModuleType and name not in self._tools:
+            is_new_module = type(value) is ModuleType and name not in self._tools
+            if is_new_module or type(value).__name__ == "Homework":
                 self._tools[name] = value
 
     def ask(self, request: probe.Request) -> list[probe.Reply]:
