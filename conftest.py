@@ -1,6 +1,7 @@
 """Settings for every test, the notebooks and the doctests among them."""
 
 import os
+import tempfile
 
 from hypothesis import HealthCheck, settings
 
@@ -19,6 +20,10 @@ settings.load_profile("seeded")
 # Tests run side by side, and threads inside each would only contend for the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# `course lab` notes there which folder it opened last.
+_JUPYTER_DATA = tempfile.TemporaryDirectory()
+os.environ["JUPYTER_DATA_DIR"] = _JUPYTER_DATA.name
 
 
 def pytest_itemcollected(item):

@@ -10,6 +10,16 @@ from course._core.errors import CourseError
 
 SECONDS = 600
 _NAMES = ["chromium", "chromium-browser", "google-chrome", "chrome", "msedge"]
+# On macOS and Windows a browser is not on PATH.
+_NAMES += [
+    f"/Applications/{name}.app/Contents/MacOS/{name}"
+    for name in ("Google Chrome", "Chromium", "Microsoft Edge")
+]
+_NAMES += [
+    os.path.expandvars(rf"%{root}%\{maker}\Application\{name}.exe")
+    for maker, name in [(r"Google\Chrome", "chrome"), (r"Microsoft\Edge", "msedge")]
+    for root in ("ProgramFiles", "ProgramFiles(x86)", "LocalAppData")
+]
 _OPTIONS = (
     "--headless --disable-gpu --no-first-run --disable-quic --disable-background-networking "
     "--disable-component-update --disable-sync --no-pdf-header-footer "

@@ -1,14 +1,17 @@
 """The commands `course lab` and `course restore`."""
 
 import argparse
+import contextlib
 import functools
+import os
 from pathlib import Path
 from typing import Any
 
 from course._core.errors import CourseError
 from course.lab import edition
-from course.lab.delivery import restore, update
+from course.lab.delivery import update, write
 from course.lab.launch import launch
+from course.lab.restoring import locate, restore
 
 DEFAULT_FOLDER = Path("~/chains-and-queues-work")
 _OURS = ("--no-launch", "--edition", "-h", "--help")
@@ -42,7 +45,7 @@ def register(subparsers: Any) -> None:
         "notebook",
         metavar="NOTEBOOK",
         type=Path,
-        help=f"its path, from here or from {DEFAULT_FOLDER}, such as exercises/08_mmc.ipynb",
+        help="such as exercises/08_mmc.ipynb, from here or from the folder that you opened last",
     )
     parser.set_defaults(run=run_restore)
 
@@ -75,13 +78,22 @@ def run(args: argparse.Namespace) -> int:
         start = update(folder, source, functools.partial(print, flush=True))
     except OSError as error:
         raise CourseError(f"Cannot write to {error.filename}: {error.strerror}") from None
+    with contextlib.suppress(OSError):
+        write(_last_opened(), os.fsencode(folder))
     if not args.no_launch:
         launch(folder, start, args.passed_on)
     return 0
 
 
 def run_restore(args: argparse.Namespace) -> int:
-    path = args.notebook.expanduser()
-    here = path.exists() or (len(path.parts) > 1 and path.parent.is_dir())
-    print(restore(path if here else DEFAULT_FOLDER.expanduser() / path))
+    note = _last_opened()
+    last = Path(os.fsdecode(note.read_bytes())) if note.exists() else DEFAULT_FOLDER.expanduser()
+    print(restore(locate(args.notebook, last)))
     return 0
+
+
+def _last_opened() -> Path:
+    """The file that holds the path of the folder that `course lab` opened last."""
+    from jupyter_core.paths import jupyter_data_dir
+
+    return Path(jupyter_data_dir(), "chains-and-queues-folder")

@@ -12,6 +12,8 @@ from course.lab import edition
 
 RECORD = ".course.json"
 RECORD_FORMAT = 1
+KEPT_EDITION = ".course-edition.zip"
+"""A copy of the instructor's edition as it was last delivered, for restoring."""
 _KEPT_BY_JUPYTER = ("kernelspec", "language_info", "widgets")
 
 
@@ -20,21 +22,24 @@ def update(folder: Path, source: str | None, say: Callable[[str], None]) -> str:
 
     `source` is an instructor's edition, or "" for the whole course; None keeps the folder's own.
 
-    The record holds two digests of each file as it was delivered: of its bytes, to notice a newer
-    version, and of what a student can write in it. A file is replaced only while the second is
-    unchanged; otherwise the newer version is put beside it.
+    The record holds digests of each file as it was delivered: of its bytes, to notice a newer
+    version; of what a student can write in it; and of that without links. A file is replaced only
+    while the second is unchanged. Otherwise the newer one is put beside it, if the third differs.
     """
     if folder.resolve() == bundled.folder("notebooks").parent:
         raise CourseError(f"{folder} holds the course's own files: choose another folder")
-    delivered, before = _read_record(folder / RECORD)
+    delivered, before = read_record(folder / RECORD)
     try:
-        chosen = edition.load(before if source is None else source)
+        own = edition.read(wanted) if (wanted := before if source is None else source) else {}
+        chosen = edition.build(own) if own else edition.whole_course()
     except CourseError as error:
         if source not in (None, before) or not (folder / edition.CONTENTS).exists():
             raise
         say(f"{error}. Your copy in {folder} stays as it is.")
         return edition.CONTENTS
-    source = before if source is None else source
+    source = wanted
+    if own:
+        write(folder / KEPT_EDITION, edition.packed(own))
     for name in sorted(delivered.keys() - chosen.files.keys()) if source or before else []:
         target, last = folder / name, delivered.pop(name)
         if target.is_file() and _digest(_writing(target.read_bytes())) == last.get("writing"):
@@ -43,51 +48,27 @@ def update(folder: Path, source: str | None, say: Callable[[str], None]) -> str:
     new = 0
     for name, content in chosen.files.items():
         target, last = folder / name, delivered.get(name, {})
-        latest = {"bytes": _digest(content), "writing": _digest(_writing(content))}
+        latest = _digests(content)
+        is_revised = all(latest[part] != last.get(part) for part in ("writing", "words"))
         if not os.path.lexists(target):
-            _write(target, content)
+            write(target, content)
             new += 1
         elif latest != last and (present := target.read_bytes()) != content:
             if _digest(_writing(present)) == last.get("writing"):
-                _write(target, content)
+                write(target, content)
                 say(f"Updated {name}")
-            elif _digest(_writing(present)) != latest["writing"] != last.get("writing"):
-                beside = _free_name(target, "v", 2)
-                _write(beside, content)
+            elif is_revised and _digest(_writing(present)) != latest["writing"]:
+                beside = free_name(target, "v", 2)
+                write(beside, content)
                 say(f"Kept your {name}; the new version is beside it, as {beside.name}")
         delivered[name] = latest
     record = {"format": RECORD_FORMAT, "delivered": delivered, "edition": source}
-    _write(folder / RECORD, json.dumps(record, indent=1).encode())
+    write(folder / RECORD, json.dumps(record, indent=1).encode())
     say(f"Your copy of the course is in {folder}" + (f" ({new} new files)" if new else ""))
     return chosen.start
 
 
-def restore(notebook: str | Path) -> str:
-    """Put one notebook back as it was delivered, and say where the student's version is kept."""
-    target = Path(notebook).resolve()
-    folder = next((up for up in target.parents if (up / RECORD).exists()), target.parent.parent)
-    name = target.relative_to(folder).as_posix()
-    content = edition.load(_read_record(folder / RECORD)[1]).files.get(name)
-    if content is None:
-        raise CourseError(
-            f"The course has no {name}. Name a file in the folder notebooks or exercises, "
-            "as it was called when it was delivered"
-        )
-    if folder == bundled.folder("notebooks").parent:
-        raise CourseError(f"{target} is the course's own file, not a student's copy")
-    kept = ""
-    try:
-        if target.exists():
-            beside = _free_name(target, "old", 1)
-            _write(beside, target.read_bytes())
-            kept = f" Your version is kept beside it, as {beside.name}."
-        _write(target, content)
-    except OSError as error:
-        raise CourseError(f"Cannot write to {error.filename}: {error.strerror}") from None
-    return f"Restored {name}.{kept}"
-
-
-def _read_record(path: Path) -> tuple[dict[str, dict[str, str]], str]:
+def read_record(path: Path) -> tuple[dict[str, dict[str, str]], str]:
     """The digests of what was delivered, and the edition that it came from."""
     try:
         record = json.loads(path.read_bytes())
@@ -116,17 +97,23 @@ def _writing(content: bytes) -> bytes:
     return json.dumps([cells, extra], sort_keys=True).encode()
 
 
+def _digests(content: bytes) -> dict[str, str]:
+    writing = _writing(content)
+    words = edition.without_links(writing.decode("latin-1")).encode()
+    return {"bytes": _digest(content), "writing": _digest(writing), "words": _digest(words)}
+
+
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def _free_name(path: Path, word: str, version: int) -> Path:
+def free_name(path: Path, word: str, version: int) -> Path:
     while os.path.lexists(beside := path.with_stem(f"{path.stem}_{word}{version}")):
         version += 1
     return beside
 
 
-def _write(path: Path, content: bytes) -> None:
+def write(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     draft.write_bytes(content)

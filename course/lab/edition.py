@@ -5,6 +5,7 @@ import io
 import json
 import posixpath
 import re
+import ssl
 import tomllib
 import urllib.request
 import zipfile
@@ -13,6 +14,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
+
+import certifi
 
 from course._core import bundled
 from course._core.errors import CourseError
@@ -56,7 +59,7 @@ def read(source: str) -> dict[str, bytes]:
     """The instructor's settings, and all that lies in their two folders."""
     try:
         if is_address(source):
-            with urllib.request.urlopen(source, timeout=20) as response:
+            with urllib.request.urlopen(source, timeout=20, context=_trusted()) as response:
                 content = response.read(MOST_BYTES + 1)
             _check_size(len(content))
             return _unpacked(io.BytesIO(content))
@@ -67,6 +70,20 @@ def read(source: str) -> dict[str, bytes]:
     # zipfile raises RuntimeError for a password, and pathlib for folders nested too deep.
     except (OSError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
         raise CourseError(f"Cannot read the edition {source}: {error}") from None
+
+
+def _trusted() -> ssl.SSLContext:
+    """The system's certificates, and certifi's: python.org's Python for macOS finds none."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
+
+
+def packed(own: dict[str, bytes]) -> bytes:
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in sorted(own):
+            archive.writestr(name, own[name])
+    return content.getvalue()
 
 
 def _listed(folder: Path) -> dict[str, bytes]:
@@ -137,7 +154,9 @@ def _settings(content: bytes) -> tuple[str, list[str]]:
     except tomllib.TOMLDecodeError as error:
         hint = ". Use straight quotes" if "“".encode() in content else ""
         raise CourseError(f"{SETTINGS} is not valid TOML: {error}{hint}") from None
-    if settings.get("format", FORMAT) != FORMAT:
+    if not (version := str(settings.get("format", FORMAT))).isdecimal():
+        raise CourseError(f"{SETTINGS}: `format` must be a whole number, as in format = {FORMAT}")
+    if int(version) > FORMAT:
         raise CourseError("This edition is for a newer release: upgrade chains-and-queues")
     if unknown := settings.keys() - {"format", "title", "lessons"}:
         raise CourseError(f"{SETTINGS} has {min(unknown)!r}, but knows only title and lessons")
@@ -179,6 +198,10 @@ def _contents(title: str, order: list[str], books: dict[str, Any]) -> bytes:
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     book = {"cells": [cell], "metadata": {"kernelspec": kernel}, "nbformat": 4, "nbformat_minor": 5}
     return json.dumps(book, indent=1).encode()
+
+
+def without_links(text: str) -> str:
+    return re.sub(r"\[([^][]*)\]\([^)\s]*\)", r"\1", text)
 
 
 def _unlink(name: str, book: Any, files: dict[str, bytes]) -> list[str]:

@@ -33,7 +33,11 @@ def launch(folder: Path, start: str, options: list[str]) -> None:
     defaults = Config()
     defaults.ServerApp.root_dir = str(folder)
     defaults.LabApp.extra_labextensions_path = [str(Path(__file__).with_name("extension"))]
-    defaults.LabApp.default_url = f"/lab/tree/{start}"
+    defaults.LabApp.app_settings_dir = str(Path(__file__).with_name("settings"))
+    # The open tabs belong to the folder. The start page comes to the front only if there are none.
+    defaults.LabApp.workspaces_dir = str(workspaces := folder / ".course-workspaces")
+    has_tabs = any(b'"notebook:' in path.read_bytes() for path in workspaces.glob("default*"))
+    defaults.LabApp.default_url = "/lab" if has_tabs else f"/lab/tree/{start}"
     server = LabApp.initialize_server(argv=options, config=defaults)
     server.contents_manager.register_pre_save_hook(keep_pictures)
     server.start()

@@ -74,13 +74,9 @@ def serving(command, url, home):
 
 
 @contextmanager
-def course_lab(command, home):
+def course_lab(command, home, port=None):
     """`course lab` on a free port. Gives the address that it would open in the browser."""
-    port = free_port()
-    # JupyterLab's question about news would cover a corner of the page.
-    settings = home / ".jupyter/lab/user-settings/@jupyterlab/apputils-extension"
-    settings.mkdir(parents=True, exist_ok=True)
-    (settings / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
+    port = port or free_port()
     options = ["--no-browser", "--allow-root", "--ip=127.0.0.1", "--port", str(port)]
     options += ["--IdentityProvider.token=test", "--LabApp.expose_app_in_browser=True"]
     with serving([*command, "lab", *options], f"http://127.0.0.1:{port}/api", home):
@@ -121,6 +117,14 @@ def run_all(page):
                 .flat(2).join('\\n');
         }"""
     )
+
+
+def cells(page):
+    return page.evaluate("() => jupyterapp.shell.currentWidget.model.toJSON().cells")
+
+
+def press(where, name):
+    where.get_by_role("button", name=name, exact=True).click()
 
 
 def save(page):

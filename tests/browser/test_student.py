@@ -12,6 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import lab
+from tests.browser.lab import cells, press
 
 ROOT = Path(__file__).parents[2]
 
@@ -87,20 +88,12 @@ def reopen(page, path):
     lab.open_notebook(page, path)
 
 
-def press(where, name):
-    where.get_by_role("button", name=name, exact=True).click()
-
-
 def wake(page, text):
     cell = lab.show_cell(page, text)
     press(cell, "Start the controls")
     expect(cell.locator(lab.PICTURE)).to_be_visible()
     expect(lab.notebook(page).locator(".course-status")).to_have_text("")
     return cell
-
-
-def cells(page):
-    return page.evaluate("() => jupyterapp.shell.currentWidget.model.toJSON().cells")
 
 
 def retype(page, old, new):
@@ -190,15 +183,13 @@ def test_homework_is_answered_with_hints_handed_in_and_graded(page, course, home
 
     book = lab.notebook(page)
     press(book, "Hand in")
-    download = book.get_by_role("button", name="Download 01_flip_flop_s1234567.ipynb")
-    expect(download).to_be_in_viewport()
-    expect(book).to_contain_text("Not answered yet: on_later")
+    download = page.get_by_role("button", name="Download 01_flip_flop_s1234567.ipynb")
+    expect(page.locator(".jp-Dialog")).to_contain_text("Not answered yet: on_later")
+    press(page, "Close")
 
     lab.show_cell(page, "**Answer (").locator(".jp-RenderedMarkdown").dblclick()
     page.keyboard.type("add a day of memory")
-    expect(lab.show_cell(page, "hw.hand_in()")).to_contain_text("behind the screen")
-    expect(download).to_have_count(0)
-    press(book, "Save and hand in again")
+    press(book, "Hand in")
     with page.expect_download() as started:
         download.click()
     handed_in = home / started.value.suggested_filename

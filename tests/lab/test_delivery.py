@@ -140,3 +140,21 @@ def test_restoring_a_notebook_keeps_every_old_version(work, capsys):
         assert text_of(work / LESSON) == "first edition"
     assert cli.main(["restore", str(kept)]) == 1
     assert "The course has no notebooks/01_first_old2.ipynb" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("place", ["package", "elsewhere", "inside"])
+def test_restore_finds_the_students_file_from_anywhere(package, work, monkeypatch, capsys, place):
+    monkeypatch.chdir({"package": package, "elsewhere": work.parent, "inside": work}[place])
+    write(work / LESSON, "mine")
+    assert cli.main(["restore", LESSON]) == 0
+    assert text_of(work / LESSON) == "first edition" and not list(package.rglob("*_old*"))
+    if place != "inside":
+        assert cli.main(["restore", "01_first"]) == 1
+        assert "notebooks/01_first.ipynb or exercises/01_first.ipynb" in capsys.readouterr().err
+
+
+def test_a_changed_link_alone_brings_no_second_version(package, work):
+    write(package / LESSON, "See [lesson 2](02.ipynb).")
+    write(update(work) / LESSON, "my notes")
+    write(package / LESSON, "See lesson 2.")
+    assert not list(update(work).rglob("*_v2*"))

@@ -140,3 +140,13 @@ def test_a_damaged_edition_gets_a_message(own, capsys, damage):
     assert {"locked": "password", "deep": "folders", "no source": "ours.ipynb"}[damage] in (
         capsys.readouterr().err
     )
+
+
+def test_a_notebook_is_restored_after_the_edition_has_moved(own):
+    work = own.with_name("work")
+    (own / "edition.toml").write_text('format = "1"\nlessons = ["our lab"]')
+    assert lab(work, "--edition", own) == 0
+    shutil.rmtree(own)
+    write(work / "notebooks/our lab.ipynb", "mine")
+    assert cli.main(["restore", str(work / "notebooks/our lab.ipynb")]) == 0
+    assert prose(work / "notebooks/our lab.ipynb").startswith("# Our lab")

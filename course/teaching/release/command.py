@@ -2,7 +2,6 @@
 
 import argparse
 import secrets
-import zipfile
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -90,11 +89,7 @@ def _edition(args: argparse.Namespace) -> int:
         print(f"{name} links to {', '.join(targets)}: students will see plain text there.")
     print(f"Students get {len(made.files)} files, and start at {made.start}.")
     if args.out:
-        with (
-            outputs.replacing(args.out.parent, "edition") as draft,
-            zipfile.ZipFile(draft / args.out.name, "w", zipfile.ZIP_DEFLATED) as archive,
-        ):
-            for name, content in sorted(own.items()):
-                archive.writestr(name, content)
+        with outputs.replacing(args.out.parent, "edition") as draft:
+            (draft / args.out.name).write_bytes(edition.packed(own))
         print(f"Wrote {args.out}. Students run: course lab --edition {args.out.name}")
     return 0

@@ -1,8 +1,14 @@
-// Typing in an explorer's controls.
+// Clicking and typing in an explorer's controls.
+import { within } from "./dom.js";
+import { lab } from "./lab.js";
+
 const NUMBER = String.raw`[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?`;
 const FRACTION = new RegExp(`^(${NUMBER})(?:/(${NUMBER}))?$`, "i");
 
-/** The value of "0.5", "0,5" or "1/2". NaN for anything else, and for "1,000", which is unclear. */
+/**
+ * The value of "0.5", "0,5" or "1/2". NaN for anything else, and for "1,000", which is unclear.
+ * @param {string} text
+ */
 function parse(text) {
   const parts = FRACTION.exec(text.replace(/\s/g, "").replaceAll("−", "-"));
   if (!parts || /[1-9]\d*,\d{3}(?!\d)/.test(text)) return NaN;
@@ -10,10 +16,13 @@ function parse(text) {
   return top / bottom;
 }
 
-export function guardControls(lab) {
-  const readout = (event) => event.target.closest?.(".course-explorer .widget-readout");
+export function guardControls() {
+  const readout = (/** @type {Event} */ event) => within(event, ".course-explorer .widget-readout");
 
-  // The slider reads its box with parseFloat, which takes "0,5" for 0 and "1/3" for 1.
+  /**
+   * The slider reads its box with parseFloat, which takes "0,5" for 0 and "1/3" for 1.
+   * @param {HTMLElement} box
+   */
   function correct(box) {
     const value = parse(box.textContent);
     if (Number.isFinite(value)) box.textContent = String(Number(value.toPrecision(12)));
@@ -24,13 +33,31 @@ export function guardControls(lab) {
     }
   }
 
+  /** @type {<T extends keyof WindowEventMap>(type: T, action: (event: WindowEventMap[T]) => void) => void} */
   const listen = (type, action) => window.addEventListener(type, action, true);
-  listen("blur", (event) => readout(event) && correct(event.target));
+  listen("blur", (event) => readout(event) && correct(readout(event)));
   listen("keydown", (event) => {
-    if (readout(event) && event.key === "Enter") correct(event.target);
+    if (readout(event) && event.key === "Enter") correct(readout(event));
     // Without this, "d d" in a menu deletes the cell. Shortcuts such as Ctrl+S still work.
     const plain = !event.ctrlKey && !event.metaKey && event.key !== "Escape";
-    const control = event.target.closest?.(".course-explorer") && event.target;
-    control?.toggleAttribute("data-lm-suppress-shortcuts", plain);
+    within(event, ".course-explorer *")?.toggleAttribute("data-lm-suppress-shortcuts", plain);
+  });
+
+  // Wherever a slider is pressed, the keys then act on it and not on the cell. Its number is
+  // selected, so that typing replaces it.
+  listen("mousedown", (event) => {
+    const slider = within(event, ".course-explorer .widget-slider");
+    const box = readout(event);
+    if (!slider || box === document.activeElement) return;
+    const target = box ?? /** @type {HTMLElement} */ (slider.querySelector(".noUi-handle"));
+    const focus = () => {
+      target.focus({ preventScroll: true });
+      if (box) getSelection().selectAllChildren(box);
+    };
+    event.preventDefault();
+    focus();
+    // The notebook takes the focus when one of its cells becomes the active one.
+    requestAnimationFrame(() => document.activeElement === target || focus());
+    window.addEventListener("mouseup", focus, { capture: true, once: true });
   });
 }

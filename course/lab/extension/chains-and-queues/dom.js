@@ -1,7 +1,9 @@
+/** @type {(tag: string, className: string, text?: string) => HTMLElement} */
 export function element(tag, className, text = "") {
   return Object.assign(document.createElement(tag), { className, textContent: text });
 }
 
+/** @type {(text: string, action: () => unknown, primary?: boolean) => HTMLElement} */
 export function button(text, action, primary = false) {
   const node = element("button", `course-button${primary ? " course-primary" : ""}`, text);
   // The notebook would take the click, move the focus to the cell and scroll.
@@ -14,14 +16,29 @@ export function button(text, action, primary = false) {
   return node;
 }
 
+/** @type {(event: Event, selector: string) => HTMLElement | null} */
+export const within = ({ target }, selector) =>
+  target instanceof Element ? target.closest(selector) : null;
+
+/** @param {number} ms */
+export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+/** @param {Cell} cell */
 export const sourceOf = (cell) => cell.model.sharedModel.getSource();
 
+/** @type {(cell: Cell) => cell is CodeCell} */
+export const isCode = (cell) => cell.model.type === "code";
+
+/** @param {Cell} cell */
 export function outputsOf(cell) {
-  const outputs = cell.model.outputs;
-  return Array.from({ length: outputs?.length ?? 0 }, (_, i) => outputs.get(i));
+  if (!isCode(cell)) return [];
+  return Array.from({ length: cell.model.outputs.length }, (_, i) => cell.model.outputs.get(i));
 }
 
-/** Keep one note of this class in `parent` while it is wanted. `fill` gives its content. */
+/**
+ * Keep one note of this class in `parent` while it is wanted. `fill` gives its content.
+ * @type {(parent: Element | null, className: string, wanted: boolean, fill: () => Node[]) => void}
+ */
 export function keepNote(parent, className, wanted, fill) {
   const present = parent?.querySelector(`:scope > .${className}`);
   if (!wanted) present?.remove();

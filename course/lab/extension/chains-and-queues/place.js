@@ -1,10 +1,17 @@
-// Outputs change their height as cells run. This keeps the reader's cell where it is on the screen.
+// The reader's place in a notebook.
+import { pause } from "./dom.js";
+
 const SETTLING_MS = 700;
 
+/**
+ * Outputs change their height as cells run. This keeps the reader's cell where it is on the screen.
+ * @param {Panel} panel
+ */
 export function keepPlace(panel) {
   const book = panel.content;
   const scroller = () => book.outerNode ?? book.node;
-  const offset = (cell) => cell.node.getBoundingClientRect().top;
+  const offset = (/** @type {Cell} */ cell) => cell.node.getBoundingClientRect().top;
+  /** @type {{cell: Cell, top: number, active: Cell} | null} */
   let anchor = null;
   let holds = 0;
   let movedAt = -Infinity;
@@ -14,8 +21,8 @@ export function keepPlace(panel) {
     return book.widgets.find((cell) => cell.node.getBoundingClientRect().bottom > top + 40);
   }
 
-  function choose(cell = firstInView()) {
-    anchor = cell && { cell, top: offset(cell), active: book.activeCell };
+  function choose(cell = firstInView(), top = cell && offset(cell)) {
+    anchor = cell && { cell, top, active: book.activeCell };
   }
 
   function hold() {
@@ -33,7 +40,7 @@ export function keepPlace(panel) {
   // The reader may scroll or click at any time, and then has a new place. A command runs straight
   // after a click or a key, so that is also the moment to note the place that it must keep.
   const listening = new AbortController();
-  const byReader = (event) => {
+  const byReader = (/** @type {any} */ event) => {
     if (event.type === "pointermove" && !event.buttons) return;
     if (!holds && panel.isVisible && event.type.endsWith("down")) choose();
     movedAt = performance.now();
@@ -47,12 +54,69 @@ export function keepPlace(panel) {
   return {
     firstInView,
     choose,
-    released: () => new Promise((resolve) => setTimeout(resolve, SETTLING_MS + 50)),
+    scroller,
+    /** @param {Promise<unknown>} work */
     async holdDuring(work) {
       movedAt = -Infinity;
       if (!holds++) requestAnimationFrame(hold);
       await Promise.allSettled([work]);
       setTimeout(() => holds--, SETTLING_MS);
     },
+  };
+}
+
+/**
+ * Open the notebook where it was left, unless a link leads to a section of it. The place is kept
+ * with JupyterLab's workspace, and so outlasts the page and the server.
+ * @type {(state: StateDB, panel: Panel, place: Place) => Promise<void>}
+ */
+export async function rememberPlace(state, panel, place) {
+  const book = panel.content;
+  const key = () => `course-place:${panel.context.path}`;
+  const top = () => place.scroller().getBoundingClientRect().top;
+  const left = /** @type {{index: number, above: number} | undefined} */ (await state.fetch(key()));
+  while (!panel.isDisposed && !(panel.isVisible && book.node.offsetHeight)) await pause(100);
+  if (panel.isDisposed) return;
+  const cell = book.widgets[left?.index];
+  if (cell && !linked.has(panel)) {
+    book.activeCellIndex = left.index;
+    place.choose(cell, top() - left.above);
+    place.holdDuring(laidOut(place.scroller()));
+  }
+  let timer = 0;
+  place.scroller().addEventListener("scroll", () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => {
+      const cell = !panel.isDisposed && panel.isVisible && place.firstInView();
+      if (!cell) return;
+      const above = top() - cell.node.getBoundingClientRect().top;
+      state.save(key(), { index: book.widgets.indexOf(cell), above });
+    }, 200);
+  });
+}
+
+/**
+ * Cells, formulas and pictures come one after the other.
+ * @param {HTMLElement} scroller
+ */
+async function laidOut(scroller) {
+  for (let calm = 0, height = 0; calm < 20; await pause(100)) {
+    calm = height === scroller.scrollHeight ? calm + 1 : 0;
+    height = scroller.scrollHeight;
+  }
+}
+
+/** @type {WeakSet<Panel>} */
+const linked = new WeakSet();
+
+/**
+ * Call this as the notebook is made: a link's section is set before the file has been read.
+ * @param {Panel} panel
+ */
+export function noticeLinks(panel) {
+  const follow = panel.setFragment.bind(panel);
+  panel.setFragment = (fragment) => {
+    if (fragment) linked.add(panel);
+    follow(fragment);
   };
 }

@@ -1,67 +1,69 @@
-// The bar above each of the course's notebooks, and what its buttons do.
+// Which notebooks are the course's, and what each of them gets.
+import { easeAnswers } from "./answers.js";
+import { addBar } from "./bar.js";
 import { guardControls } from "./controls.js";
-import { button, element, sourceOf } from "./dom.js";
-import { easeAnswers, handIn, watchHandIn } from "./homework.js";
-import { keepPlace } from "./place.js";
-import { restore } from "./restore.js";
+import { isCode, sourceOf } from "./dom.js";
+import { lab } from "./lab.js";
+import { keepPlace, noticeLinks, rememberPlace } from "./place.js";
+import { offerIfDamaged } from "./restore.js";
 import { Runner } from "./runner.js";
+import { Saver } from "./saving.js";
 import { offerToStart } from "./stills.js";
 
 const RUN_ALL = /^(notebook:(restart-)?run-all(-cells)?|runmenu:(restart-and-)?run-all)$/;
 
-export const plugin = (lab) => ({
+/** @type {LabPlugin} */
+export const plugin = {
   id: "chains-and-queues:plugin",
   autoStart: true,
-  activate(app) {
-    guardControls(lab);
+  requires: [lab.IStateDB],
+  activate(app, /** @type {StateDB} */ state) {
+    guardControls();
     app.docRegistry.addWidgetExtension("Notebook", {
-      createNew(panel) {
-        panel.context.ready.then(() => attach(lab, app, panel));
+      createNew(/** @type {Panel} */ panel) {
+        const { context } = panel;
+        noticeLinks(panel);
+        context.ready.then(() => attach(app, state, panel));
+        if (/(^|\/)(notebooks|exercises)\/[^/]*$/.test(context.path)) offerIfDamaged(app, panel);
         return new lab.DisposableDelegate(() => {});
       },
     });
   },
-});
+};
 
+/**
+ * By any sign that is left, since a damaged notebook needs the bar most.
+ * @type {(panel: Panel) => Kind | null}
+ */
 function kindOf(panel) {
-  const code = panel.content.widgets.filter((cell) => cell.model.type === "code");
-  const text = code.map(sourceOf).join("\n");
-  if (/^hw = Homework\(/m.test(text)) return "homework";
-  return /^from course[ .]/m.test(text) ? "lesson" : null;
+  const text = panel.content.widgets.filter(isCode).map(sourceOf).join("\n");
+  const { path } = panel.context;
+  const isHomework = panel.model.getMetadata("chains_and_queues") || /^hw( = Homework|\.check)\(/m.test(text);
+  if (isHomework || /(^|\/)exercises\/\d\d_\w+\.ipynb$/.test(path)) return "homework";
+  const isLesson = /^(from course[ .]|@explore\()/m.test(text);
+  return isLesson || /(^|\/)notebooks\/(\d\d_\w+|glossary)\.ipynb$/.test(path) ? "lesson" : null;
 }
 
-function attach(lab, app, panel) {
+/** @type {(app: App, state: StateDB, panel: Panel) => void} */
+function attach(app, state, panel) {
   const kind = kindOf(panel);
   if (!kind) return;
   panel.title.dataset = { ...panel.title.dataset, course: kind };
+  const saver = new Saver(app, panel);
   const place = keepPlace(panel);
-  const runner = new Runner(lab, panel, place);
+  const runner = new Runner(panel, place);
+  rememberPlace(state, panel, place);
 
-  const status = element("span", "course-status");
-  status.setAttribute("role", "status");
-  const start = button(`Run this ${kind}`, () => runner.runAll(), true);
-  const bar = new lab.Widget({ node: element("div", "course-bar") });
-  bar.node.append(start, status);
-  if (kind === "homework") bar.node.append(button("Hand in", () => handIn(app, panel, runner)));
-  bar.node.append(button("Restore original", () => restore(lab, panel)));
-  panel.contentHeader.addWidget(bar);
-
-  const decorate = [offerToStart(panel, runner)];
-  if (kind === "homework") decorate.push(easeAnswers(panel), watchHandIn(app, panel, runner));
-  const asleep = kind === "lesson" ? "The controls" : "The checks and hints";
+  const steps = [addBar(app, panel, kind, runner, saver), offerToStart(panel, runner)];
+  if (kind === "homework") steps.push(easeAnswers(panel));
   let frame = 0;
   const refresh = () => {
     frame ||= requestAnimationFrame(() => {
       frame = 0;
-      if (panel.isDisposed) return;
-      start.hidden = !runner.asleep || Boolean(runner.progress);
-      bar.toggleClass("course-asleep", !start.hidden);
-      const idle = runner.asleep ? `${asleep} are asleep: the cells have not run yet.` : "";
-      status.textContent = runner.progress || idle;
-      decorate.forEach((step) => step());
+      if (!panel.isDisposed) steps.forEach((step) => step());
     });
   };
-  runner.onChange = refresh;
+  runner.onChange = saver.onChange = refresh;
   panel.model.contentChanged.connect(refresh);
   new MutationObserver(refresh).observe(panel.content.node, { childList: true, subtree: true });
   refresh();

@@ -1,24 +1,55 @@
-// "Restore original" does what `course restore` does, in the notebook's own kernel.
-export async function restore(lab, panel) {
-  const name = panel.context.path.split("/").pop();
+// "Restore original" does what `course restore` does.
+import { pause } from "./dom.js";
+import { lab } from "./lab.js";
+import { callPython } from "./python.js";
+
+/** @type {(app: App, path: string, question: string, panel?: Panel) => Promise<void>} */
+export async function restore(app, path, question, panel) {
   const answer = await lab.showDialog({
-    title: `Restore ${name}?`,
+    title: question,
     body: "It will be as the course delivered it. Your version is kept beside it, under another name.",
     buttons: [lab.Dialog.cancelButton(), lab.Dialog.okButton({ label: "Restore" })],
   });
   if (!answer.button.accept) return;
-  await panel.context.save();
-  // A new kernel starts in the notebook's folder, and has none of the old version's variables.
-  const session = panel.sessionContext;
-  await session.ready;
-  await (session.session?.kernel ? session.restartKernel() : session.startKernel());
-  const code = `from course.lab.delivery import restore; print(restore(${JSON.stringify(name)}))`;
-  const request = session.session.kernel.requestExecute({ code, store_history: false });
-  let said = "";
-  request.onIOPub = ({ content }) => (said += content.name === "stdout" ? content.text : "");
-  const { content } = await request.done;
-  if (content.status !== "ok") return lab.showErrorMessage("Nothing was changed", content.evalue);
-  panel.content.mode = "command";
-  await panel.context.revert();
+  const working = lab.Notification.emit("Restoring…", "in-progress", { autoClose: false });
+  let said;
+  try {
+    await panel?.context.save();
+    said = await callPython(app, {
+      path,
+      kernel: panel?.sessionContext.session?.kernel?.name,
+      imports: "from course.lab.restoring import restore",
+      expression: "restore(path)",
+    });
+  } catch (error) {
+    return lab.showErrorMessage("Nothing was changed", error.message);
+  } finally {
+    lab.Notification.dismiss(working);
+  }
+  if (panel) {
+    panel.content.mode = "command";
+    await panel.context.revert();
+    // The old version's variables must not answer the new one's checks.
+    if (panel.sessionContext.session?.kernel) await panel.sessionContext.restartKernel();
+  } else await app.commands.execute("docmanager:open", { path });
   await lab.showDialog({ title: "Restored", body: said, buttons: [lab.Dialog.okButton()] });
+}
+
+/**
+ * JupyterLab sends no signal if it cannot read a notebook, and offers to save the empty tab.
+ * @type {(app: App, panel: Panel) => Promise<void>}
+ */
+export async function offerIfDamaged(app, panel) {
+  const { context } = panel;
+  const { path } = context;
+  const keepClean = () => context.isReady || (context.model.dirty &&= false);
+  context.model.stateChanged.connect(keepClean);
+  keepClean();
+  await pause(500);
+  if (context.isReady) return;
+  const whole = { type: "notebook", content: true };
+  const failure = await app.serviceManager.contents.get(path, whole).catch((error) => error);
+  if (![400, 500].includes(failure.response?.status)) return;
+  panel.dispose();
+  await restore(app, path, `${lab.PathExt.basename(path)} is damaged. Restore it?`);
 }

@@ -1,36 +1,55 @@
 // Knows which cells have run in the present kernel, and runs the others when the student asks.
-import { outputsOf, sourceOf } from "./dom.js";
+import { isCode, outputsOf, pause, sourceOf, within } from "./dom.js";
+import { isHandIn } from "./hand_in.js";
+import { lab } from "./lab.js";
 
 const WIDGET = "application/vnd.jupyter.widget-view+json";
 const PAUSE_MS = 1500;
-const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const LONG_MS = 4000;
 
+/** @param {Cell} cell */
 export function hasExplorer(cell) {
-  const flagged = outputsOf(cell).some((output) => output.metadata.course?.explorer);
-  return flagged || (cell.model.type === "code" && /^@explore\(/m.test(sourceOf(cell)));
+  const flagged = outputsOf(cell).some((output) => /** @type {any} */ (output.metadata.course)?.explorer);
+  return flagged || (isCode(cell) && /^@explore\(/m.test(sourceOf(cell)));
 }
 
 export class Runner {
-  progress = "";
+  #progress = "";
   onChange = () => {};
+  /** @type {Set<Cell>} */
   #ran = new Set();
   #turn = 0;
   #touchedAt = 0;
+  #busySince = Infinity;
+  #stoppedAt = Infinity;
 
-  constructor(lab, panel, place) {
-    Object.assign(this, { lab, panel, place });
+  /** @param {Panel} panel @param {Place} place */
+  constructor(panel, place) {
+    this.panel = panel;
+    this.place = place;
     const session = panel.sessionContext;
     session.statusChanged.connect((_, status) => {
       if (["restarting", "autorestarting", "dead"].includes(status)) this.#forget();
+      if (status === "autorestarting") {
+        const cause = "Python ended, perhaps for lack of memory. Your text is safe: run the cells again.";
+        lab.Notification.warning(cause, { autoClose: 10000 });
+      }
+      const wasLong = this.activity;
+      this.#busySince = status === "busy" ? performance.now() : Infinity;
+      this.#stoppedAt = Infinity;
+      if (wasLong) this.onChange();
     });
+    const clock = setInterval(() => this.activity && this.onChange(), 1000);
+    panel.disposed.connect(() => clearInterval(clock));
     session.kernelChanged.connect((_, { oldValue }) => oldValue && this.#forget());
     session.iopubMessage.connect((_, { header, content }) => {
       if (header.msg_type !== "execute_input") return;
-      for (const cell of this.#code()) if (sourceOf(cell) === content.code) this.#ran.add(cell);
+      const { code } = /** @type {{code: string}} */ (content);
+      for (const cell of this.#code()) if (sourceOf(cell) === code) this.#ran.add(cell);
       this.onChange();
     });
-    const touched = (event) => {
-      if (event.target.closest?.(".course-explorer")) this.#touchedAt = performance.now();
+    const touched = (/** @type {Event} */ event) => {
+      if (within(event, ".course-explorer")) this.#touchedAt = performance.now();
     };
     for (const type of ["pointermove", "keydown"]) panel.node.addEventListener(type, touched, true);
     this.#forget();
@@ -38,14 +57,14 @@ export class Runner {
 
   #code() {
     const cells = this.panel.content.widgets;
-    return cells.filter((cell) => cell.model.type === "code" && sourceOf(cell).trim());
+    return cells.filter(isCode).filter((cell) => sourceOf(cell).trim() && !isHandIn(cell));
   }
 
   /** A widget dies with its kernel. Its output also holds a still picture: show that. */
   #forget() {
     this.#ran.clear();
     this.#turn++;
-    this.progress = "";
+    this.#progress = "";
     for (const output of this.#code().flatMap(outputsOf)) {
       const { [WIDGET]: link, ...data } = output.data;
       if (link && data["image/png"]) output.setData({ data, metadata: output.metadata });
@@ -58,25 +77,54 @@ export class Runner {
     return needed.some((cell) => !this.#ran.has(cell));
   }
 
-  /** The cells above this one that have not run. */
+  /** What the kernel is doing, if the student is waiting for it. */
+  get activity() {
+    const busy = performance.now() - this.#busySince;
+    const long = busy > LONG_MS ? `Python has been busy for ${Math.floor(busy / 1000)} s.` : "";
+    return [this.#progress, long].filter(Boolean).join(" ");
+  }
+
+  /** A loop that catches every exception does. */
+  get ignoresStop() {
+    return performance.now() - this.#stoppedAt > LONG_MS / 2;
+  }
+
+  async stop() {
+    const session = this.panel.sessionContext;
+    if (this.ignoresStop) return session.restartKernel();
+    this.#turn++;
+    this.#progress = "";
+    this.#stoppedAt = Math.min(this.#stoppedAt, performance.now());
+    await session.session?.kernel?.interrupt();
+    this.onChange();
+  }
+
+  /**
+   * The cells above this one that have not run.
+   * @param {CodeCell} cell
+   */
   missingAbove(cell) {
     const code = this.#code();
     return code.slice(0, code.indexOf(cell)).filter((above) => !this.#ran.has(above));
   }
 
+  /** @param {Cell} cell */
   hasRun(cell) {
     return this.#ran.has(cell);
   }
 
+  /** @param {CodeCell} cell */
   async run(cell) {
     await this.panel.sessionContext.ready;
     if (!this.panel.sessionContext.session?.kernel) await this.panel.sessionContext.startKernel();
-    await this.lab.CodeCell.execute(cell, this.panel.sessionContext).catch(() => {});
+    await lab.CodeCell.execute(cell, this.panel.sessionContext).catch(() => {});
   }
 
   /**
    * Run `target` and every cell that has not run, in order. The kernel cannot answer a slider while
    * a cell runs, so the cells below the target wait while the student uses an explorer.
+   * @param {Cell} [target]
+   * @param {(cell: Cell) => boolean} [except]
    */
   async runAll(target, except = () => false) {
     const cells = this.panel.content.widgets;
@@ -88,10 +136,10 @@ export class Runner {
       const code = this.#code();
       for (const [i, cell] of code.entries()) {
         const busy = () => performance.now() - this.#touchedAt < PAUSE_MS;
-        while (target && i > code.indexOf(target) && busy()) await pause(100);
+        while (target && i > code.findIndex((one) => one === target) && busy()) await pause(100);
         if (turn !== this.#turn) return false;
         if (this.#ran.has(cell) || cell.isDisposed || except(cell)) continue;
-        this.progress = `Running cell ${i + 1} of ${code.length}…`;
+        this.#progress = `Running cell ${i + 1} of ${code.length}…`;
         this.onChange();
         await this.run(cell);
         if (cell === target && hasExplorer(cell)) this.#touchedAt = performance.now();
@@ -100,7 +148,7 @@ export class Runner {
       return turn === this.#turn;
     };
     const done = work().finally(() => {
-      if (turn === this.#turn) this.progress = "";
+      if (turn === this.#turn) this.#progress = "";
       this.onChange();
     });
     this.place.holdDuring(done);

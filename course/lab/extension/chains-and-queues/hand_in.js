@@ -1,0 +1,60 @@
+// Hand in. The receipt is a dialog, so the file that it offers is always what is on the screen.
+import { element, sourceOf } from "./dom.js";
+import { lab } from "./lab.js";
+import { callPython } from "./python.js";
+
+/** @param {Cell} cell */
+export const isHandIn = (cell) => /^hw\.hand_in\(\)\s*$/.test(sourceOf(cell));
+
+/** @type {(app: App, panel: Panel) => Promise<void>} */
+export async function handIn(app, panel) {
+  try {
+    await panel.context.save();
+  } catch {
+    return; // JupyterLab has said why.
+  }
+  const { text, file } = await receiptOf(app, panel);
+  const body = panel.content.rendermime.createRenderer("text/markdown");
+  await body.renderModel(panel.content.rendermime.createModel({ data: { "text/markdown": text } }));
+  body.addClass("course-receipt");
+  const buttons = [lab.Dialog.cancelButton({ label: "Close" })];
+  if (file) buttons.push(lab.Dialog.okButton({ label: `Download ${lab.PathExt.basename(file)}` }));
+  const { button } = await lab.showDialog({ title: "Hand in", body, buttons, hasClose: false });
+  if (!button.accept) return;
+  const path = lab.PathExt.join(lab.PathExt.dirname(panel.context.path), file);
+  const href = await app.serviceManager.contents.getDownloadUrl(path);
+  Object.assign(document.createElement("a"), { href, download: "" }).click();
+}
+
+/** @type {(app: App, panel: Panel) => Promise<{text: string, file?: string}>} */
+async function receiptOf(app, panel) {
+  const progress = element("div", "course-receipt", "Starting…");
+  progress.setAttribute("role", "status");
+  const waiting = new lab.Dialog({
+    title: "Running your notebook afresh, as the grader will",
+    body: new lab.Widget({ node: progress }),
+    buttons: [lab.Dialog.cancelButton({ label: "Stop" })],
+    hasClose: false,
+  });
+  const stopping = new AbortController();
+  waiting.launch().then(() => stopping.abort(), () => {});
+  const call = {
+    path: panel.context.path,
+    kernel: panel.sessionContext.session?.kernel?.name,
+    imports: "from course.homework.checking.hand_in import hand_in",
+    expression: "hand_in(path, say)._asdict()",
+  };
+  let place = "";
+  const show = (/** @type {string} */ text) => {
+    place = text;
+    progress.textContent = `${text.replaceAll("`", "")}. A cell is stopped after 30 s.`;
+  };
+  try {
+    return await callPython(app, call, show, stopping.signal);
+  } catch (error) {
+    const stopped = `You stopped it. ${place && `${place} was running.`}`;
+    return { text: `**No file was made.** ${stopping.signal.aborted ? stopped : error.message}` };
+  } finally {
+    waiting.dispose();
+  }
+}

@@ -1,0 +1,184 @@
+"""One step off the usual path in JupyterLab: no work is lost, and nothing hangs in silence."""
+
+import json
+import sys
+from contextlib import ExitStack
+
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from tests.browser import lab
+from tests.browser.lab import cells, press
+
+HOMEWORK, LESSON = "exercises/07_single_server.ipynb", "notebooks/01_flip_flop.ipynb"
+
+
+class Day:
+    def __init__(self, home, stack):
+        self.home, self.work, self.port = home, home / "chains-and-queues-work", lab.free_port()
+        self.page = lab.new_page(stack.enter_context(lab.chromium()))
+        self.page.on("dialog", lambda question: question.accept())
+        self.server = stack.enter_context(ExitStack())
+        self.start()
+
+    def start(self):
+        command = [sys.executable, "-m", "course"]
+        self.page.goto(self.server.enter_context(lab.course_lab(command, self.home, self.port)))
+        return lab.notebook(self.page)
+
+    def open(self, path):
+        lab.open_notebook(self.page, path)
+        return lab.notebook(self.page)
+
+    def wait_until_saved(self, path, text):
+        for _ in range(lab.PATIENCE // 200):
+            if text in (self.work / path).read_text(encoding="utf-8"):
+                return
+            self.page.wait_for_timeout(200)
+        raise AssertionError(f"{path} lacks {text}")
+
+
+@pytest.fixture(scope="module")
+def day(tmp_path_factory):
+    with ExitStack() as stack:
+        yield Day(tmp_path_factory.mktemp("home"), stack)
+
+
+def rewrite(page, old, new):
+    editor = lab.show_cell(page, old).locator(".cm-content")
+    editor.fill("\n".join(editor.locator(".cm-line").all_text_contents()).replace(old, new))
+
+
+FIRST_IN_VIEW = """() => {
+    const book = jupyterapp.shell.currentWidget.content;
+    const top = book.node.getBoundingClientRect().top + 40;
+    return book.widgets.findIndex(cell => cell.node.getBoundingClientRect().bottom > top);
+}"""
+
+
+def test_after_a_click_on_a_slider_the_keys_act_on_it(day):
+    page, book = day.page, day.open(LESSON)
+    assert page.get_by_text("Jupyter news").count() == 0
+    press(cell := lab.show_cell(page, "def forgetting"), "Start the controls")
+    expect(cell.locator(lab.PICTURE)).to_be_visible()
+    expect(book.locator(".course-status")).to_have_text("")
+    before = len(cells(page))
+    page.evaluate("() => jupyterapp.shell.currentWidget.content.activeCellIndex--")
+    cell = book.locator(".jp-Cell", has_text="limit:").filter(has=page.locator(lab.PICTURE)).first
+    track, box = cell.locator(".noUi-base").first, cell.locator(".widget-readout").first
+    track.click(position={"x": track.bounding_box()["width"] * 0.8, "y": 2})
+    expect(cell.locator(".noUi-handle").first).to_be_focused()
+    expect(cell.locator(".noUi-state-tap")).to_have_count(0)
+    clicked = box.inner_text()
+    for key in ["ArrowLeft", "d", "d"]:
+        page.keyboard.press(key)
+    expect(box).not_to_have_text(clicked)
+    box.click()
+    page.keyboard.type(".2\n")
+    expect(box).to_have_text("0.20")
+    assert len(cells(page)) == before
+
+
+def test_the_place_and_unsaved_edits_outlast_the_page_and_the_server(day):
+    page = day.page
+    day.open(HOMEWORK)
+    rewrite(page, "your-id", "s77")
+    day.wait_until_saved(HOMEWORK, "s77")
+    lab.show_cell(page, "goodput = ")
+    page.wait_for_function(
+        "path => fetch('/lab/api/workspaces/default')"
+        ".then(r => r.text()).then(t => t.includes(path))",
+        arg=f"course-place:{HOMEWORK}",
+    )
+    page.wait_for_timeout(1500)
+    place = page.evaluate(FIRST_IN_VIEW)
+    assert place > 10
+
+    day.server.close()
+    page.evaluate(
+        "() => jupyterapp.shell.currentWidget.model.cells.get(3).sharedModel.source += '\\n# mine'"
+    )
+    expect(lab.notebook(page).locator(".course-status")).to_contain_text("the server has stopped")
+    book = day.start()
+    expect(book.locator(".course-bar")).to_contain_text("Hand in")
+    day.wait_until_saved(HOMEWORK, "# mine")
+    page.wait_for_function(f"() => Math.abs(({FIRST_IN_VIEW})() - {place}) <= 1")
+
+
+def test_a_change_elsewhere_is_followed_or_else_both_versions_are_kept(day):
+    page, book, path = day.page, day.open(HOMEWORK), day.work / HOMEWORK
+    path.write_text(path.read_text("utf-8").replace("# mine", "# theirs"), "utf-8")
+    rewrite(page, "s77", "s78")
+    press(book, "Keep both versions")
+    expect(page.get_by_text("Edits that clashed")).to_be_visible()
+    (beside,) = day.work.glob("exercises/*_unsaved_*")
+    assert "s78" in beside.read_text("utf-8") and "# theirs" in path.read_text("utf-8")
+    expect(book.locator(".course-status")).not_to_contain_text("Not saved")
+    path.write_text(path.read_text("utf-8").replace("s77", "s79"), "utf-8")
+    page.evaluate("() => window.dispatchEvent(new Event('focus'))")
+    page.wait_for_function("() => jupyterapp.shell.currentWidget.model.toString().includes('s79')")
+
+
+def test_a_loop_can_be_stopped_in_the_notebook_and_in_hand_in(day):
+    page, book = day.page, day.open(HOMEWORK)
+    rewrite(page, "waiting = ...", "while True: pass")
+    press(book, "Run this homework")
+    expect(book.locator(".course-status")).to_contain_text("Python has been busy for")
+    press(book, "Hand in")
+    dialog = page.locator(".jp-Dialog")
+    expect(dialog).to_contain_text("Cell 6 (response_ms")
+    press(dialog, "Stop")
+    expect(dialog).to_contain_text("No file was made. You stopped it. Cell")
+    assert dialog.get_by_role("button", name="Download").count() == 0
+    press(dialog, "Close")
+    press(book, "Stop")
+    expect(book.get_by_role("button", name="Stop", exact=True)).to_be_hidden()
+    assert "KeyboardInterrupt" in json.dumps(cells(page))
+    rewrite(page, "while True: pass", "1 / 0")
+
+
+def test_a_photograph_is_attached_and_handed_in(day):
+    page, book = day.page, day.open(HOMEWORK)
+    Image.new("RGB", (4000, 3000), "red").save(photo := day.home / "proof.png")
+    cell = lab.show_cell(page, "**Answer (")
+    with page.expect_file_chooser() as choosing:
+        press(cell, "Attach a photograph")
+    choosing.value.set_files(photo)
+    expect(cell.locator("img")).to_have_js_property("naturalWidth", 1800)
+    press(book, "Hand in")
+    expect(page.locator(".jp-Dialog")).to_contain_text("raised ZeroDivisionError")
+    with page.expect_download() as started:
+        press(page, "Download 07_single_server_s79.ipynb")
+    assert "image/jpeg" in started.value.path().read_text(encoding="utf-8")
+    copy = day.open("exercises/hand_in/07_single_server_s79.ipynb")
+    expect(copy.locator(".course-bar")).to_contain_text("This is a copy to upload")
+
+
+def test_a_damaged_notebook_is_restored_and_its_cells_are_saved(day):
+    page, path = day.page, day.work / "exercises/08_mmc.ipynb"
+    text = path.read_text("utf-8").replace("your-id", "s80")
+    path.write_text(text[: len(text) // 2], "utf-8")
+    page.evaluate(
+        "path => void jupyterapp.commands.execute('docmanager:open', {path})",
+        "exercises/08_mmc.ipynb",
+    )
+    error = page.locator(".jp-Dialog", has_text="File Load Error")
+    expect(error).to_be_visible()
+    expect(page.locator(".lm-TabBar-tab", has_text="08_mmc")).to_have_count(0)
+    error.get_by_role("button").last.click()
+    press(page, "Restore")
+    expect(page.get_by_text("readable cells are in 08_mmc_recovered1.ipynb")).to_be_visible()
+    press(page, "Ok")
+    expect(lab.notebook(page).locator(".course-bar")).to_contain_text("Hand in")
+    assert "s80" in path.with_stem("08_mmc_recovered1").read_text("utf-8")
+
+
+def test_a_homework_without_code_has_its_bar_and_a_way_to_the_newer_version(day):
+    path = day.work / "exercises/02_markov_chains.ipynb"
+    path.with_stem("02_markov_chains_v2").write_bytes(path.read_bytes())
+    path.write_text(json.dumps(json.loads(path.read_bytes()) | {"cells": []}))
+    book = day.open("exercises/02_markov_chains.ipynb")
+    expect(book.get_by_role("button", name="Restore original")).to_be_visible()
+    press(book, "Open the newer version, 02_markov_chains_v2.ipynb")
+    expect(day.page.locator(".lm-TabBar-tab.jp-mod-current")).to_contain_text("chains_v2")
