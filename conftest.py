@@ -26,6 +26,11 @@ _JUPYTER_DATA = tempfile.TemporaryDirectory()
 os.environ["JUPYTER_DATA_DIR"] = _JUPYTER_DATA.name
 
 
+def pytest_make_parametrize_id(val, argname):
+    # A zip or gzip file holds the time, and tests that run side by side must agree on their names.
+    return argname if isinstance(val, bytes) else None
+
+
 def pytest_itemcollected(item):
     # nbval gives a cell's output 5 seconds to arrive, and has no option for a busy machine.
     if item.get_closest_marker("nbval"):

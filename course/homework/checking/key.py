@@ -8,7 +8,7 @@ from course.homework.assignment.draws import Draws
 from course.homework.assignment.model import Assignment, bundled_assignment
 from course.homework.checking import digests
 from course.homework.questions.question import Question
-from course.homework.questions.solving import Run, solve
+from course.homework.questions.solving import SolutionRun, solve
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Key:
     hints: dict[str, list[str]]
     uses: dict[str, list[str]] = field(default_factory=dict)
     """The earlier answers that each is computed from, where there is no solution to run."""
-    run: Run | None = None
+    run: SolutionRun | None = None
     """The solution with this student's numbers. An instructor's own is never at hand."""
     tutor: Assignment | None = None
     """The solution whose hints and worked examples are shown."""

@@ -1,7 +1,7 @@
 """`hw.hint` and `hw.example`, as Markdown."""
 
 from course.homework.checking.key import Key
-from course.homework.questions.solving import Run, solve
+from course.homework.questions.solving import SolutionRun, solve
 from course.homework.questions.worked import worked
 
 _TRIED_IDS = 6
@@ -27,7 +27,7 @@ def example(key: Key, name: str, count: int) -> str:
     if name not in key.tutor.points:
         return _missing(key, name, "worked example")
     own = key.run.context.given
-    runs: list[Run] = []
+    runs: list[SolutionRun] = []
     for attempt in range(_TRIED_IDS):
         runs.append(solve(key.tutor, f"example-{count}-{attempt}"))
         if not _shared(runs[-1], own):
@@ -45,7 +45,7 @@ def example(key: Key, name: str, count: int) -> str:
     return f"**A worked example.** {setting}\n\n{text}"
 
 
-def _shared(run: Run, own: dict[str, str]) -> int:
+def _shared(run: SolutionRun, own: dict[str, str]) -> int:
     return sum(bool(value) and value == own.get(name) for name, value in run.context.given.items())
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from course.homework.assignment import cells
 from course.homework.questions.context import RunContext
 from course.homework.questions.probe import Reply
-from course.homework.questions.solving import Run, quietly, steps
+from course.homework.questions.solving import SolutionRun, quietly, steps
 from course.homework.questions.time_limit import time_limit
 
 SECONDS = 5
@@ -28,7 +28,11 @@ class _Pinned(dict[str, Any]):
 
 
 def causes(
-    run: Run, name: str, reply: Reply, wrong: Mapping[str, Any], purpose: Literal["check", "grade"]
+    run: SolutionRun,
+    name: str,
+    reply: Reply,
+    wrong: Mapping[str, Any],
+    purpose: Literal["check", "grade"],
 ) -> list[str]:
     """The earlier answers with which the solution would give the student's `reply` too.
 
@@ -45,7 +49,7 @@ def causes(
 
 
 def _follows(
-    run: Run,
+    run: SolutionRun,
     name: str,
     reply: Reply,
     answers: Mapping[str, Any],
@@ -55,7 +59,7 @@ def _follows(
     context = RunContext(old.edition, old.student, displayed=old.displayed)
     namespace = _Pinned(cells.new_namespace())
     namespace.answers = answers
-    again = Run(run.assignment, context, namespace)
+    again = SolutionRun(run.assignment, context, namespace)
     try:
         with time_limit(SECONDS):
             up_to_it = run.assignment.cells[: run.assignment.questions[name].cell]

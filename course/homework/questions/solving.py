@@ -20,7 +20,7 @@ from course.homework.questions.question import Question
 
 
 @dataclass(frozen=True)
-class Run:
+class SolutionRun:
     assignment: Assignment
     context: RunContext
     namespace: dict[str, Any]
@@ -35,7 +35,7 @@ class Run:
             }
 
 
-class Step(NamedTuple):
+class CellRun(NamedTuple):
     """What one cell did."""
 
     number: int
@@ -49,10 +49,10 @@ def solve(
     student: str,
     edition: str | None = None,
     displayed: dict[str, str] | None = None,
-) -> Run:
+) -> SolutionRun:
     edition = assignment.edition if edition is None else edition
     context = RunContext(edition, student, displayed=displayed or {})
-    run = Run(assignment, context, cells.new_namespace())
+    run = SolutionRun(assignment, context, cells.new_namespace())
     for number, _, _, error in steps(run, assignment.cells):
         if error:
             later = (spec.name for spec in assignment.questions.values() if spec.cell >= number)
@@ -65,12 +65,12 @@ def solve(
     return run
 
 
-def blank_run(assignment: Assignment, student: str) -> Run:
+def blank_run(assignment: Assignment, student: str) -> SolutionRun:
     """For `steps`: no cell has run yet."""
-    return Run(assignment, RunContext(assignment.edition, student), cells.new_namespace())
+    return SolutionRun(assignment, RunContext(assignment.edition, student), cells.new_namespace())
 
 
-def steps(run: Run, some: Sequence[Cell]) -> Iterator[Step]:
+def steps(run: SolutionRun, some: Sequence[Cell]) -> Iterator[CellRun]:
     """Run trusted cells one by one, and go on past an error."""
     for number, cell in enumerate(some, 1):
         if cell.kind == "code":
@@ -80,7 +80,7 @@ def steps(run: Run, some: Sequence[Cell]) -> Iterator[Step]:
                     value = cells.run(cell.source, run.namespace)
                 except (Exception, SystemExit) as raised:
                     error = probe.describe(raised)
-            yield Step(number, printed.text, value, error)
+            yield CellRun(number, printed.text, value, error)
 
 
 @contextlib.contextmanager

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from course.homework.assignment import markup
-from course.homework.questions.solving import Run, quietly
+from course.homework.questions.solving import SolutionRun, quietly
 
 
-def worked(run: Run, name: str) -> str:
+def worked(run: SolutionRun, name: str) -> str:
     with quietly(run.assignment):
         text = run.assignment.questions[name].worked
         return markup.FIELD.sub(lambda field: _filled(field, run.namespace), text)

@@ -46,7 +46,7 @@ def lock(out: Path) -> Iterator[None]:
         yield
 
 
-class Sheet:
+class MarkingSheet:
     def __init__(self, out: Path, name: str) -> None:
         self.path, self._copy = (
             out / FOLDER / f"{name}.csv",
@@ -158,7 +158,7 @@ def sheet_name(record: Record, item: Item) -> str:
     return f"{record.assignment}-{item.name}"
 
 
-def apply(records: list[Record], out: Path) -> list[Sheet]:
+def apply(records: list[Record], out: Path) -> list[MarkingSheet]:
     """Put the marks into the records. The sheets are brought up to date, but not yet saved."""
     questions: dict[str, list[Answer]] = defaultdict(list)
     members = defaultdict(list)
@@ -171,7 +171,9 @@ def apply(records: list[Record], out: Path) -> list[Sheet]:
         if re.match(rf"{re.escape(name)}\W", path.name) and not is_sheet:
             raise CourseError(f"{path} is not read. Put its marks in {name}.csv, and move it away")
     owners = {r: min(members[id(r.file)]) for answers in questions.values() for r, _ in answers}
-    return [_merged(Sheet(out, name), answers, owners) for name, answers in questions.items()]
+    return [
+        _merged(MarkingSheet(out, name), answers, owners) for name, answers in questions.items()
+    ]
 
 
 def _key(who: str, item: Item) -> str:
@@ -179,7 +181,9 @@ def _key(who: str, item: Item) -> str:
     return f"v{FORMAT}-{digest(who, item.evidence):032x}"[:15]
 
 
-def _merged(sheet: Sheet, answers: list[Answer], owners: Mapping[Record, str]) -> Sheet:
+def _merged(
+    sheet: MarkingSheet, answers: list[Answer], owners: Mapping[Record, str]
+) -> MarkingSheet:
     taken = {_key(owners[record], item) for record, item in answers}
     marked = {
         k: x for k, x in sheet.lines.items() if (x["points"] or x["comment"]) and k not in taken

@@ -51,7 +51,7 @@ class Why(enum.Enum):
     EARLIER_RELEASE = "an earlier release graded their file ({}): grade it again"
 
 
-class Wait(NamedTuple):
+class Doubt(NamedTuple):
     why: Why
     details: tuple[object, ...] = ()
 
@@ -100,7 +100,7 @@ class Record:
     result: Result = field(default_factory=Result)
     """A copy of the file's, with the marks by hand and the adjustments."""
     possible: float = 0
-    doubts: list[Wait] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
     """What is worth a look, but holds nothing back."""
     may_be_others: bool = False
@@ -154,13 +154,13 @@ class Record:
         return round(max(0, self.result.score + (self.added or 0) - self.penalty), 4)
 
     @property
-    def waits(self) -> list[Wait]:
+    def waits(self) -> list[Doubt]:
         result, found = self.result, []
         if self.file and result.problem and (self.added is None or result.is_fault):
             cause = "grader fault: " * result.is_fault + result.problem
-            found.append(Wait(Why.NOT_GRADED, (PurePosixPath(self.file.label).name, cause)))
+            found.append(Doubt(Why.NOT_GRADED, (PurePosixPath(self.file.label).name, cause)))
         found += self.doubts
-        return found + [Wait(Why.UNMARKED, (count_points(result.unmarked),))] * bool(
+        return found + [Doubt(Why.UNMARKED, (count_points(result.unmarked),))] * bool(
             result.unmarked
         )
 
@@ -190,4 +190,4 @@ class Record:
         return "; ".join(filter(None, words)) or "ok"
 
     def doubt(self, why: Why, *details: object) -> None:
-        self.doubts.append(Wait(why, details))
+        self.doubts.append(Doubt(why, details))

@@ -34,7 +34,7 @@ class Standing:
         named = named or [
             name for name in book.assignments if book.is_decided and name in self.found
         ]
-        self.sheets: list[marks.Sheet] = []
+        self.sheets: list[marks.MarkingSheet] = []
         self.is_decided = bool(named) or len(self.found) < 2
         self.assignments = sorted(set(named)) or self.found or [""] * bool(book.files)
         """Those that were set, if that is decided, and else all."""

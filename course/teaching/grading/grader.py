@@ -12,7 +12,7 @@ from course.homework.assignment import notebook
 from course.homework.assignment.draws import digest
 from course.homework.questions import probe
 from course.homework.questions.question import Question
-from course.homework.questions.solving import Run, quietly, solve
+from course.homework.questions.solving import SolutionRun, quietly, solve
 from course.homework.questions.time_limit import time_limit
 from course.homework.questions.values import plain, shown
 from course.homework.questions.worked import worked
@@ -90,7 +90,7 @@ class Grader:
         assignment = paper.assignment
 
         @functools.cache
-        def key(student: str) -> tuple[dict[str, Question], Run]:
+        def key(student: str) -> tuple[dict[str, Question], SolutionRun]:
             displayed = None if student else paper.displayed
             with time_limit():
                 solved = solve(assignment, student or paper.stand_in, paper.edition, displayed)

@@ -7,7 +7,7 @@ import numpy as np
 
 from course.homework.questions import follow_through
 from course.homework.questions.question import Question, Verdict
-from course.homework.questions.solving import Run
+from course.homework.questions.solving import SolutionRun
 from course.homework.questions.values import Plain, shown
 from course.homework.running.execute import Execution
 from course.homework.running.troubles import why_unanswered
@@ -19,7 +19,7 @@ FURTHEST = 1e4
 
 
 def judge(
-    questions: dict[str, Question], solved: Run, paper: Paper, run: Execution, credit: float
+    questions: dict[str, Question], solved: SolutionRun, paper: Paper, run: Execution, credit: float
 ) -> tuple[dict[str, Item], dict[str, Verdict]]:
     """The items, and each answer's verdict on its own. `credit` is for following through."""
     items: dict[str, Item] = {}

@@ -27,7 +27,7 @@ _KINDS |= {"bullet_list_open": "list", "ordered_list_open": "list"}
 
 
 @dataclass(frozen=True)
-class Block:
+class Passage:
     kind: str
     """heading, prose, formula, list, table, code, output, figure, explorer, fold, or a paragraph's
     label: predict, example, definition, theorem, exercise."""
@@ -36,7 +36,7 @@ class Block:
     """The Markdown or code. For a heading its words, and for a fold its summary."""
     level: int = 0
     cell: int = 0
-    inner: list["Block"] = field(default_factory=list)
+    inner: list["Passage"] = field(default_factory=list)
 
     @property
     def words(self) -> int:
@@ -48,12 +48,12 @@ class Block:
 @dataclass(frozen=True)
 class Lesson:
     path: Path
-    title: Block
-    blocks: list[Block]
+    title: Passage
+    blocks: list[Passage]
 
-    def sections(self) -> Iterator[tuple[str, list[Block]]]:
+    def sections(self) -> Iterator[tuple[str, list[Passage]]]:
         """Each `##` heading with what stands under it. The opening has no heading."""
-        heading, body = "", list[Block]()
+        heading, body = "", list[Passage]()
         for block in self.blocks:
             if block.level == 2:
                 yield heading, body
@@ -68,25 +68,25 @@ def read(path: Path) -> Lesson:
         cells = nbformat.read(path, as_version=4).cells
     except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
         raise CourseError(f"{path} cannot be read as a notebook: {error}") from None
-    blocks: list[Block] = []
+    blocks: list[Passage] = []
     for number, cell in enumerate(cells):
         if cell.cell_type == "markdown":
             blocks += _prose(_with_pictures(cell, path.parent))
         elif cell.cell_type == "code":
             if "hide-input" not in cell.metadata.get("tags", []) and not _is_setup(cell):
-                blocks.append(Block("code", _pre(cell.source, "code"), cell.source))
+                blocks.append(Passage("code", _pre(cell.source, "code"), cell.source))
             blocks += filter(None, (_output(output, number) for output in cell.outputs))
     if blocks and blocks[0].level == 1:
         return Lesson(path, blocks[0], blocks[1:])
-    return Lesson(path, Block("heading", escape(path.stem), path.stem, 1), blocks)
+    return Lesson(path, Passage("heading", escape(path.stem), path.stem, 1), blocks)
 
 
-def paragraph(text: str) -> Block:
+def paragraph(text: str) -> Passage:
     return next(_prose(text))
 
 
-def printed(text: str) -> Block:
-    return Block("output", _pre(text, "output"), text)
+def printed(text: str) -> Passage:
+    return Passage("output", _pre(text, "output"), text)
 
 
 @functools.cache
@@ -103,7 +103,7 @@ def _markdown() -> MarkdownIt:
     return parser
 
 
-def _prose(source: str) -> Iterator[Block]:
+def _prose(source: str) -> Iterator[Passage]:
     pieces = _FOLD.split(source)
     for i in range(0, len(pieces), 3):
         lines = pieces[i].split("\n")
@@ -113,14 +113,16 @@ def _prose(source: str) -> Iterator[Block]:
             text = "\n".join(lines[slice(*token.map)]).strip()
             if token.type == "heading_open":
                 words = text.lstrip("# ")
-                yield Block("heading", _markdown().renderInline(words), words, int(token.tag[1]))
+                yield Passage("heading", _markdown().renderInline(words), words, int(token.tag[1]))
             else:
                 label = _LABEL.match(text)
                 kind = label[1].lower() if label else _KINDS.get(token.type, "prose")
-                yield Block(kind, _markdown().render(text), text)
+                yield Passage(kind, _markdown().render(text), text)
         if i + 1 < len(pieces):
             inner = list(_prose(pieces[i + 2]))
-            yield Block("fold", "".join(x.html for x in inner), pieces[i + 1].strip(), inner=inner)
+            yield Passage(
+                "fold", "".join(x.html for x in inner), pieces[i + 1].strip(), inner=inner
+            )
 
 
 def _with_pictures(cell: Any, folder: Path) -> str:
@@ -150,17 +152,17 @@ def _pre(text: str, kind: str) -> str:
     return f'<pre class="{kind}">{escape(text.rstrip())}</pre>'
 
 
-def _output(output: Any, cell: int) -> Block | None:
+def _output(output: Any, cell: int) -> Passage | None:
     data, metadata = output.get("data", {}), output.get("metadata", {})
     if picture := data.get("image/png"):
         is_explorer = bool(metadata.get("course"))
         picture = _without_notice(picture) if is_explorer else "".join(picture.split())
         alt = metadata.get("image/png", {}).get("alt", "A figure")
         html = f'<figure><img src="data:image/png;base64,{picture}" alt="{escape(alt)}"></figure>'
-        return Block("explorer" if is_explorer else "figure", html, alt, cell=cell)
+        return Passage("explorer" if is_explorer else "figure", html, alt, cell=cell)
     text = output.get("text") or data.get("text/plain") or output.get("evalue", "")
     if "text/html" in data:
-        return Block("output", f'<div class="output">{data["text/html"]}</div>', text)
+        return Passage("output", f'<div class="output">{data["text/html"]}</div>', text)
     return printed(text) if text.strip() else None
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from course.teaching.publish import blocks, pages
-from course.teaching.publish.blocks import Block, Lesson
+from course.teaching.publish.blocks import Lesson, Passage
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def _chapter(lesson: Lesson, addresses: dict[str, str]) -> Chapter:
     return Chapter(f"lesson-{lesson.path.stem}", lesson.title.html, body, solutions)
 
 
-def _html(block: Block) -> str:
+def _html(block: Passage) -> str:
     if block.level:
         return f"<h{block.level}>{block.html}</h{block.level}>"
     if block.kind == "fold":

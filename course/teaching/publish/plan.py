@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from course.teaching.publish.blocks import Block, Lesson
+from course.teaching.publish.blocks import Lesson, Passage
 
 MINUTES = 90
 CLOSING = ("Formulas", "Usual mistakes", "Further reading")
@@ -54,7 +54,7 @@ def markdown(lesson: Lesson) -> str:
     return "\n".join(rows) + (f"\n\nLeft for reading: {left}" if left else "")
 
 
-def _required(body: list[Block]) -> list[Block]:
+def _required(body: list[Passage]) -> list[Passage]:
     kept, skipping = [], False
     for block in body:
         skipping = is_optional(block.text) if block.level else skipping
@@ -62,11 +62,11 @@ def _required(body: list[Block]) -> list[Block]:
     return kept
 
 
-def _minutes(block: Block) -> float:
+def _minutes(block: Passage) -> float:
     spoken = block.kind not in ("code", "output", "figure", "explorer", "formula")
     return _EXTRA.get(block.kind, 0) + spoken * block.words / _WORDS_A_MINUTE
 
 
-def _activities(body: list[Block]) -> str:
+def _activities(body: list[Passage]) -> str:
     counts = {name: sum(b.kind == kind for b in body) for kind, name in _ACTIVITIES.items()}
     return ", ".join(f"{n} {name}{'s' * (n > 1)}" for name, n in counts.items() if n)

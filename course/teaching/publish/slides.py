@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from course.teaching.publish import blocks, pages, plan, recording
-from course.teaching.publish.blocks import Block, Lesson
+from course.teaching.publish.blocks import Lesson, Passage
 
 ROOM = 13
 """The lines of text that fit on a slide at full size. slides.js shrinks one that has more."""
@@ -21,7 +21,7 @@ _DISPLAYS = ("formula", "list", "table")
 class Slide:
     heading: str
     kind: str
-    body: list[Block] = field(default_factory=list)
+    body: list[Passage] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -53,7 +53,7 @@ def slides_of(lesson: Lesson) -> list[Slide]:
     heading, section, waiting = lesson.title.html, "", list[str]()
     previous = lesson.title
 
-    def add(kind: str, block: Block, joins: bool = False) -> None:
+    def add(kind: str, block: Passage, joins: bool = False) -> None:
         for piece in _pieces(block):
             last = deck[-1]
             if not (joins and sum(map(_lines, [*last.body, piece])) <= ROOM):
@@ -106,13 +106,13 @@ def slides_of(lesson: Lesson) -> list[Slide]:
     return deck
 
 
-def _is_worth_showing(code: Block) -> bool:
+def _is_worth_showing(code: Passage) -> bool:
     """A short function shows an idea. Code that only prints results leaves the slide to them."""
     prints = "Table(" in code.text or "print(" in code.text
     return _lines(code) <= _LONGEST_CODE and (not prints or code.text.startswith("def "))
 
 
-def _continues(block: Block, previous: Block, following: Block) -> bool:
+def _continues(block: Passage, previous: Passage, following: Passage) -> bool:
     """Whether a paragraph is still part of the theorem or example on the slide."""
     if block.text.startswith(("*Proof", "*Sketch")):
         return False
@@ -120,7 +120,7 @@ def _continues(block: Block, previous: Block, following: Block) -> bool:
     return previous.kind in _DISPLAYS and goes_on
 
 
-def _sentences(block: Block) -> list[str]:
+def _sentences(block: Passage) -> list[str]:
     """Split only outside formulas, code and emphasis."""
     parts = [""]
     for piece in re.split(r"(?<=[.?]) (?=[A-Z*(])|(?<=[.?]\*\*) ", block.text):
@@ -129,28 +129,28 @@ def _sentences(block: Block) -> list[str]:
     return parts[1:]
 
 
-def _last_sentence(block: Block) -> Block:
+def _last_sentence(block: Passage) -> Passage:
     sentences = _sentences(block)
     count = 2 if len(sentences[-1].split()) < 12 else 1
     return blocks.paragraph(" ".join(sentences[-count:]))
 
 
-def _sentence_with_bold(block: Block) -> Block:
+def _sentence_with_bold(block: Passage) -> Passage:
     return blocks.paragraph(" ".join(s for s in _sentences(block) if "**" in s))
 
 
-def _lines(block: Block) -> float:
+def _lines(block: Passage) -> float:
     if block.kind in ("code", "output"):
         return 0.75 * len(block.text.splitlines()) + 1
     if block.kind == "formula":
         return 2.6 + 1.3 * block.text.count(r"\\")
     if block.kind in ("list", "table"):
         rows = [row for row in block.text.splitlines() if not re.fullmatch(r"[-|: ]*", row)]
-        return sum(_lines(Block("prose", "", row)) for row in rows)
+        return sum(_lines(Passage("prose", "", row)) for row in rows)
     return math.ceil(block.words / _WORDS_A_LINE) + 0.5
 
 
-def _pieces(block: Block) -> list[Block]:
+def _pieces(block: Passage) -> list[Passage]:
     """A table, list, paragraph or printed text that is too long for one slide, cut into several."""
     lines = block.text.splitlines()
     if _lines(block) <= ROOM + 2 or block.kind in ("explorer", "figure", "formula", "code"):

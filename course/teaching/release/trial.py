@@ -10,7 +10,7 @@ from course.homework.assignment.notebook import Cell
 from course.homework.checking.digests import Digests
 from course.homework.questions import probe
 from course.homework.questions.question import Question
-from course.homework.questions.solving import Run, blank_run, quietly, solve, steps
+from course.homework.questions.solving import SolutionRun, blank_run, quietly, solve, steps
 from course.homework.questions.time_limit import time_limit
 
 TRIED_IDS = 25
@@ -66,8 +66,8 @@ def _full_marks(questions: dict[str, Question], namespace: dict[str, object], wh
             raise CourseError(f"Question '{name}': {who} loses marks. {verdict.message}")
 
 
-def _try_copies(run: Run, questions: dict[str, Question]) -> None:
-    def after(cells: Sequence[Cell]) -> Run:
+def _try_copies(run: SolutionRun, questions: dict[str, Question]) -> None:
+    def after(cells: Sequence[Cell]) -> SolutionRun:
         list(steps(fresh := blank_run(run.assignment, run.context.student or ""), cells))
         return fresh
 
@@ -102,7 +102,7 @@ def _refuse_overwritten(assignment: Assignment, student: str) -> None:
 
 
 def _try_slips(
-    run: Run,
+    run: SolutionRun,
     questions: dict[str, Question],
     listed: set[tuple[str, int, str]],
     costly: set[tuple[str, int]],

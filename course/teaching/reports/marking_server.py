@@ -31,9 +31,11 @@ class MarkingServer(ThreadingHTTPServer):
             raise CourseError(f"{out} has no written answers to mark: run `course grade` first")
         self.token = _token(self.results / "token")
         try:
-            super().__init__(("127.0.0.1", 20_000 + int(self.token[:4], 16) % 10_000), _Handler)
+            super().__init__(
+                ("127.0.0.1", 20_000 + int(self.token[:4], 16) % 10_000), _MarkingHandler
+            )
         except OSError:
-            super().__init__(("127.0.0.1", 0), _Handler)
+            super().__init__(("127.0.0.1", 0), _MarkingHandler)
         self.url = f"http://127.0.0.1:{self.server_port}/{self.token}/"
 
     def questions(self) -> list[str]:
@@ -50,7 +52,7 @@ def _token(path: Path) -> str:
     return fresh
 
 
-class _Handler(BaseHTTPRequestHandler):
+class _MarkingHandler(BaseHTTPRequestHandler):
     server: MarkingServer
     timeout = 30
 
@@ -90,7 +92,7 @@ class _Handler(BaseHTTPRequestHandler):
         if kind:
             raise FileNotFoundError
         with marks.lock(server.out):
-            sheets = {name: marks.Sheet(server.out, name) for name in server.questions()}
+            sheets = {name: marks.MarkingSheet(server.out, name) for name in server.questions()}
         page = templates.template("questions.html").render(title="Marking", sheets=sheets)
         return "html", page.encode()
 
@@ -98,7 +100,7 @@ class _Handler(BaseHTTPRequestHandler):
         """Save the one field or the comment that was sent, and give what the sheet then holds."""
         change = self._change() if self.command == "POST" else None
         with marks.lock(self.server.out):
-            sheet = marks.Sheet(self.server.out, name)
+            sheet = marks.MarkingSheet(self.server.out, name)
             match change:
                 case {"key": str(key), "field": "points" | "comment" as field, "value": str(value)}:
                     sheet.set(key, field, value)

@@ -14,11 +14,11 @@ _SENDERS = (
     canvas.sender,
 )
 _EXPORTS = (
-    canvas.Gradebook,
+    canvas.CanvasExport,
     brightspace.Grades,
     blackboard.GradeCenter,
     moodle.Worksheet,
-    moodle.Gradebook,
+    moodle.MoodleExport,
     Export,
 )
 

@@ -40,7 +40,7 @@ def sender(parts: list[str]) -> Sender | None:
     return None
 
 
-class Gradebook(Export):
+class CanvasExport(Export):
     lms = NAME
     excused = "EX"
 

@@ -45,7 +45,7 @@ def sender(parts: list[str]) -> Sender | None:
     return None
 
 
-class Gradebook(Export):
+class MoodleExport(Export):
     """First name, last name, ID number, perhaps more, the e-mail address, then the grades."""
 
     lms = NAME
