@@ -22,9 +22,7 @@ MOST_BYTES = 100_000_000
 _NOUN = r"(node|page|url|vertex|airport)?(id|name)?"
 _SOURCE = rf"{_NOUN}(source|src|from|origin|citing){_NOUN}|(node|page|id|vertex)[1a]"
 _TARGET = rf"{_NOUN}(target|dst|dest|destination|to|linksto|cited){_NOUN}|(node|page|id|vertex)[2b]"
-_UNDIRECTED = re.compile(
-    r"^(% *sym\b|[#%/].*\bundirected\b|.+[,;\t].+[,;\t]\"?undirected\b)", re.I | re.M
-)
+_UNDIRECTED = re.compile(r"^% *sym\b|\bundirected\b", re.I | re.M)
 _NUMBER = re.compile(r"-?\d+(\.\d*)?")
 _WHOLE = re.compile(r"(-?\d+)(\.0*)?")
 _NO_NUMBER = re.compile(r"nan?|n/a|null|none|-?inf(inity)?|[\d.]+e\+\d+", re.IGNORECASE)

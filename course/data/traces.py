@@ -34,6 +34,8 @@ LOGS = {
         rf" ?({_CLOCK}\.\d{{6,9}}|\d{{9,10}}\.\d{{6,9}}) (?![AP]M\b)(?:[A-Za-z]|\w\w:\w\w:\w\w:)"
     ),
 }
+_WORD_AFTER_CLOCK = re.compile(rf"^\S+[ T]{_CLOCK}[.,\d]* ([A-Z]{{3,4}})\b", re.MULTILINE)
+_SUMMER_TIME = re.compile(r"[A-Z]{1,2}DT|[CEMW]EST|[BI]ST")
 
 
 def read_trace(
@@ -60,7 +62,7 @@ def read_trace(
     text = unicodedata.normalize("NFKC", files.read_text(path, most_bytes=MOST_BYTES))
     if re.match(r'[\s\[]*\{\s*"', text):
         raise CourseError(f"{name} is JSON, not a table or a log: save its timestamps as CSV")
-    log = _read_log(text) if column in (None, 0) else None
+    log = _read_log(text, name) if column in (None, 0) else None
     chosen = log or read_column(text, name, column, decimal)
     form = "number" if decimal and chosen.cells[0].text.isdigit() else form_in(chosen) or "number"
     if form == "number":
@@ -87,7 +89,7 @@ def read_trace(
     return times
 
 
-def _read_log(text: str) -> TraceColumn | None:
+def _read_log(text: str, name: str) -> TraceColumn | None:
     """The timestamps, if the text is one of the `LOGS`."""
     lines = [line.rstrip() for line in text.split("\n")]
     if re.fullmatch(r'[\w "()]+(,[\w "()]+)+', lines[0]):  # the header of a table
@@ -95,6 +97,12 @@ def _read_log(text: str) -> TraceColumn | None:
     for source, pattern in LOGS.items():
         if not any(map(pattern.match, lines[:20])):
             continue
+        words = set(_WORD_AFTER_CLOCK.findall(text))
+        if len(words) > 1 and any(map(_SUMMER_TIME.fullmatch, words)):
+            raise CourseError(
+                f"{name} changes its time zone ({', '.join(sorted(words)[:4])}). A name can stand "
+                "for several zones: replace each by its offset, such as +0100"
+            )
         stamps, skipped = [], []
         for number, line in enumerate(lines, 1):
             if found := pattern.match(line + " ."):  # a message may be empty

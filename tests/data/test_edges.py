@@ -125,6 +125,9 @@ def test_a_row_is_never_dropped_silently(read):
         "% sym unweighted\n1 2\n2 3\n",
         "# Undirected graph\n1 2\n2 3\n",
         "Source,Target,Type\n1,2,Undirected\n2,3,Undirected\n",
+        "Type,Source,Target\nUndirected,1,2\nUndirected,2,3\n",
+        "Source Type Target\n1 Undirected 2\n2 Undirected 3\n",
+        "Undirected graph\n\nsource,target\n1,2\n2,3\n",
     ],
 )
 def test_a_graph_that_is_called_undirected_gets_a_question(read, content):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from course._core.errors import CourseError
-from course.data._internal.cells import MONTH, NUMBER, Form, TraceCell, form_of
+from course.data._internal.cells import NUMBER, Form, TraceCell, form_of
 from course.data._internal.rows import (
     COMMENT,
     SPREADSHEET_ERROR,
@@ -26,7 +26,8 @@ _TITLES = {
         rf"|arrival|epoch|t|created at)s?{_UNIT}"
     ),
 }
-_PART_OF_A_DATE = re.compile(rf"(date|day)\b|{MONTH}|(Mon|Tue|Wed|Thu|Fri|Sat|Sun)\b|\w+day", re.I)
+_MM, _DD = r"(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
+_SHORT_DATE = re.compile(rf"\d\d{_MM}{_DD}|({_DD}{_MM}|{_MM}{_DD})(19|20)?\d\d|\d\d?[-/]\d\d?")
 _MISSING = re.compile(rf"nan?|n/a|null|none|-?inf(inity)?|{SPREADSHEET_ERROR}", re.I)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|mean|average):?", re.I)
 
@@ -100,12 +101,19 @@ def _candidates(columns: list[TraceColumn]) -> list[TraceColumn]:
 
 
 def _is_day(column: TraceColumn, title: str) -> bool:
-    first = column.cells[0].text
-    if form_in(column) == "day" or _PART_OF_A_DATE.fullmatch(first):
+    """Whether the title, or every cell, could tell on which day a clock time falls."""
+    if form_in(column) == "day" or re.match(r"(date|day|weekday)\b", title, re.I):
         return True
-    if title:
-        return bool(_PART_OF_A_DATE.match(title))
-    return bool(re.search(rf"{MONTH}|^\d{{6}}$|^\d\d?[-/]\d\d?$", first))
+    texts = [cell.text for cell in column.cells if cell.text]
+    return bool(texts) and all(_SHORT_DATE.fullmatch(x) or _names_a_day(x) for x in texts)
+
+
+def _names_a_day(text: str) -> bool:
+    """Whether its first word is a month or a day of the week."""
+    from dateutil.parser import parserinfo
+
+    names, word = parserinfo(), re.search(r"[^\W\d]+", text)
+    return bool(word and (names.month(word[0]) or names.weekday(word[0]) is not None))
 
 
 def _with_days(clock: TraceColumn, days: list[TraceColumn], name: str) -> TraceColumn:
