@@ -31,6 +31,7 @@ from course import (
     Queue,
     RenewalProcess,
     pagerank,
+    variates,
 )
 
 RUIN = DTMC([[1, 0, 0, 0], [0.5, 0, 0.5, 0], [0, 0.5, 0, 0.5], [0, 0, 0, 1]])
@@ -109,6 +110,19 @@ def test_the_order_of_labelled_data_changes_nothing(order):
             names=names,
         )
         assert network.utilization[0] == approx([0.5, 0.1])
+
+
+def test_the_numbering_that_pandas_gives_is_matched_too():
+    start, T = pd.Series([1, 0]), pd.DataFrame([[-2, 2], [0, -1]])
+    assert PhaseType(start.sort_values(), T).mean() == approx(1.5)
+    routing = pd.DataFrame([[0, 0.5], [0, 0]])
+    network = OpenNetwork(start.sort_values(), pd.Series([2, 5]), routing)
+    assert dict(zip(network.names, network.utilization)) == approx({"0": 0.5, "1": 0.1})
+
+
+def test_a_discrete_variate_goes_by_labels():
+    values, chances = pd.Series({"a": 5, "b": 7}), pd.Series({"b": 0, "a": 1})
+    assert variates.discrete(values, chances, 3, seed=1).tolist() == [5, 5, 5]
 
 
 def test_links_in_every_form():

@@ -67,12 +67,13 @@ def _in_one_order(value: Any, name: str, order: list[Any] | None) -> Any:
         return in_order(value.iloc[:, 0], name, order)
     if len(value) == 1 < value.shape[1]:
         return in_order(value.iloc[0], name, order)
-    own = first_labels(value)
-    if own is None or len(value) != value.shape[1]:
+    own, labeled = first_labels(value), any(map(of_axis, value.axes))
+    if len(value) != value.shape[1] or (labeled and own is None):
         return value.to_numpy()
     # An axis without labels has those of the other one.
     for axis in (0, 1):
-        value = value if of_axis(value.axes[axis]) else value.set_axis(own, axis=axis)
+        if own and not of_axis(value.axes[axis]):
+            value = value.set_axis(own, axis=axis)
     return in_order(value, name, order, order)
 
 

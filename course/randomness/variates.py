@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course._core import checks
+from course._core import checks, labels
 from course._core.checks import Array
 from course._core.errors import ModelError
 
@@ -80,6 +80,7 @@ def discrete(values: ArrayLike, probabilities: ArrayLike, n: int, seed: Any = No
     >>> discrete([256, 512, 1024], [0.5, 0.25, 0.25], 4, LCG(5, 1, 8, seed=0)).tolist()
     [256, 1024, 1024, 512]
     """
+    _, (values, probabilities) = labels.aligned(None, values=values, probabilities=probabilities)
     values = np.atleast_1d(values)
     running = np.cumsum(checks.distribution(probabilities, "probabilities", size=len(values)))
     return values[np.searchsorted(running / running[-1], _uniforms(n, seed), side="right")]
