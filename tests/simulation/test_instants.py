@@ -237,6 +237,27 @@ def test_the_unit_of_time_changes_nothing(make):
         assert_same(numbers(make, seed, unit), numbers(make, seed), seed)
 
 
+def tied_by(feature, unit):
+    """Poisson arrivals that are never routed, so that only the feature makes events coincide."""
+    one, two, three = (Constant(k * unit) for k in (1, 2, 3))
+    if feature == "staffing":
+        return System(0.4 / unit, Station(one, Timetable({0: 1, 3 * unit: 0}, period=6 * unit)))
+    if feature == "retry":
+        return System(0.7 / unit, Station(one, capacity=2), retry=Retry(3 * unit, 3, unit))
+    if feature == "batch":
+        return System(2 / unit, Station(one, batch=BatchService(9, memory=3 * unit)))
+    hedge = Fork(["a", "b"], need=1, delay=unit)
+    return System(0.2 / unit, {"hedge": hedge, "a": Station(three), "b": Station(two)})
+
+
+@pytest.mark.parametrize("feature", ["staffing", "retry", "batch", "fork"])
+def test_the_unit_changes_nothing_where_one_feature_makes_the_ties(feature):
+    def make(maker):
+        return tied_by(feature, maker.unit)
+
+    assert_same(numbers(make, 1, 0.1), numbers(make, 1), feature)
+
+
 def test_a_record_changes_nothing():
     for seed in range(SYSTEMS // 4):
         with_record = numbers(Maker.any_system, seed, 0.1, record=True)

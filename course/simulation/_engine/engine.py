@@ -230,6 +230,7 @@ class Engine:
 
     def finish(self) -> Output:
         self._flush()
+        self.output.setups = {i: s.setups_begun for i, s in self.staff.items() if s.setups_begun}
         if self._record:
             present = [pair for line in self.lines.values() for pair in line.waits()]
             self._record.close(self.now, present, {i: s.history for i, s in self.staff.items()})

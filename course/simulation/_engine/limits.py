@@ -71,7 +71,7 @@ def overloaded(layout: Layout, present: Sequence[float], now: float) -> ModelErr
     """The error for a run with too many customers at once."""
     name = layout.names[max(range(len(present)), key=present.__getitem__)]
     return ModelError(
-        f"This run passes the limit of {MAX_PRESENT:,} customers at once. By time {now:g}, "
+        f"This run would pass the limit of {MAX_PRESENT:,} customers at once. By time {now:g}, "
         f"{name!r} has {max(present):,}: it is overloaded. Simulate a shorter time"
     )
 

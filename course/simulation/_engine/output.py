@@ -18,4 +18,6 @@ class Output:
             self.exits = Meter(len(layout.classes), scale)
         self.server_times: dict[int, list[tuple[float, float]]] = {}
         """Where servers vary or take batches: their time there, and busy, up to each mark."""
+        self.setups: dict[int, int] = {}
+        """How many setups began at each station that has them."""
         self.record: RunRecord | None = None

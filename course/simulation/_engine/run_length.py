@@ -133,7 +133,7 @@ class RunLength:
         """For each node, the factor that the rare events there or upstream ask for; or 0."""
         layout, needed = self._layout, np.zeros(len(lacking))
         exponential = all(times.distribution is None for times in layout.services)
-        if exponential and len(layout.classes) == 1 and not self._bursty:
+        if exponential and len(layout.classes) == 1 and not (self._bursty or self._output.setups):
             return needed
         busy, there = server_times(self._output, self._by_stop, self._totals)
         loads = busy.sum(axis=0) / np.maximum(there.sum(axis=0), 1e-300)
@@ -149,13 +149,14 @@ class RunLength:
         return needed
 
     def _events(self, i: int, load: float, room: float, reach: float) -> tuple[Array, Array]:
-        """How often the run has each size of service and of burst at a stop, and their areas."""
+        """How often the run has each size of service, setup and burst at a stop, and its area."""
         layout, station = self._layout, self._layout.stations[i]
         came, services = self._came[self._by_stop[i]], layout.services[i :: len(layout.stops)]
         mean = came @ [times.mean for times in services] / came.sum() or 1.0
-        counts, sizes = np.hstack(
-            [times.sizes * [[n], [times.mean / mean]] for n, times in zip(came, services)]
-        )
+        drawn = list(zip(came, services))
+        if i in self._output.setups:
+            drawn.append((self._output.setups[i], station._setup))
+        counts, sizes = np.hstack([times.sizes * [[n], [times.mean / mean]] for n, times in drawn])
         # A long service builds no queue where others can pass it, and only a short one where the
         # room is small. Its area then grows with its length alone.
         passed = station.discipline in _PASSING or (

@@ -26,6 +26,7 @@ class Staff:
     ) -> None:
         self._line, self._events, self._setups = line, events, setups
         self._starting: list[Timer] = []
+        self.setups_begun = 0
         self._server_time = self._busy_time = self._since = 0.0
         self._there, self._busy = 0.0, 0.0
         self._asked = (0.0, 0.0)
@@ -109,6 +110,7 @@ class Staff:
                 timer = events.at(events.now + next(self._setups), self._started, None)
                 timer[3] = timer
                 starting.append(timer)
+                self.setups_begun += 1
         self._note()
 
     def _started(self, timer: Timer) -> None:
