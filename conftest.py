@@ -5,8 +5,6 @@ import tempfile
 
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["tests.quick"]
-
 # The same examples on every run, and no verdict that depends on the speed of the machine.
 settings.register_profile(
     "seeded",

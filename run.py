@@ -2,7 +2,7 @@
 
     python3 run.py lab [FOLDER]     open the course; release, grade and qnap work likewise
     python3 run.py test             run the tests; further words go on to pytest
-    python3 run.py test --quick     only the short ones: about a minute on two cores
+    python3 run.py test --quick     the library's and the homework's, without those marked slow
     python3 run.py refresh [FILE]   store the notebooks' outputs again
     python3 run.py site             build the web site in build/site
     python3 run.py benchmark        measure speed and memory beside the peers
@@ -24,6 +24,9 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 
 # Files start in their usual order. By default the browser's few but long tests would start last.
 SIDE_BY_SIDE = ["-n", "auto", "--maxprocesses=4", "--dist=loadscope", "--no-loadscope-reorder"]
+_PARTS = "arrivals chains data homework lab protocols qnap queues randomness simulation"
+QUICK = ["-m", "not slow", "course", "tests/test_architecture.py", "tests/test_python_values.py"]
+QUICK += [f"tests/{part}" for part in [*_PARTS.split(), "teaching/gradebook/test_canvas.py"]]
 # For each task, its groups of dependencies in pyproject.toml, and the module that does it.
 TASKS = {
     "test": (["build", "dev", "site"], ["pytest", *SIDE_BY_SIDE]),
@@ -61,6 +64,7 @@ def main(words: "list[str]") -> int:
     if words[0] in TASKS:
         groups, module = TASKS[words[0]]
         command = [*module, *(os.path.abspath(w) if os.path.exists(w) else w for w in words[1:])]
+        command = [part for word in command for part in (QUICK if word == "--quick" else [word])]
         os.chdir(ROOT)
     else:
         groups, command = [], ["course", *words]

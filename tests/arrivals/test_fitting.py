@@ -33,6 +33,7 @@ def test_a_known_law_is_recovered(law):
     ],
     ids=["bursts", "alternating"],
 )
+@pytest.mark.slow
 def test_a_known_map_is_recovered(known):
     fitted = MAP.fit(known.simulate(30_000, seed=1), phases=2)
     assert (fitted.rate, fitted.scv) == approx((known.rate, known.scv), rel=0.03)

@@ -48,6 +48,7 @@ def test_a_small_residual_hides_a_large_error_that_aggregation_removes():
     assert_allclose(solvers.aggregation(chain, "aabb", tolerance=1e-15).law, exact)
 
 
+@pytest.mark.slow
 def test_a_tandem_of_250_000_states_has_the_product_form():
     law = CTMC(tandem_generator(500)).stationary().reshape(500, 500)
     k = np.arange(200)
@@ -86,6 +87,7 @@ def test_a_richly_connected_chain_is_iterated():
     assert_allclose(reversible(tangle(20_000, rng), law).stationary(), law / law.sum(), rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_an_iteration_that_cannot_be_trusted_says_so():
     rng = np.random.default_rng(1)
     links = sparse.block_diag([tangle(8000, rng), tangle(8000, rng)], format="lil")

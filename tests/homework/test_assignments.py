@@ -52,12 +52,14 @@ def test_it_has_six_to_twelve_numbered_questions(path):
     assert 6 <= len(headings) <= 12
 
 
+@pytest.mark.slow
 def test_the_solution_scores_full_marks(path):
     for student in STUDENTS:
         run, questions = key(path, student)
         assert shares(questions, run.namespace) == dict.fromkeys(questions, 1)
 
 
+@pytest.mark.slow
 def test_the_self_check_accepts_a_solved_copy(path, capsys):
     solution = Assignment(path)
     run_as_student(signed(solution.handout(solved=True), STUDENTS[0]))

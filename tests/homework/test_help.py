@@ -111,6 +111,7 @@ def test_handing_in_lists_what_is_missing_and_copies_the_saved_file(copy, capsys
     assert (tmp_path / "hand_in/shop_ab1.ipynb").read_bytes() == saved.read_bytes()
 
 
+@pytest.mark.slow
 def test_the_receipt_is_what_the_grader_says(copy, tmp_path, monkeypatch):
     monkeypatch.setattr(receipt, "Limits", lambda: Limits(seconds=2))
     worked = answered(copy, load="1 / 0 or 7", idle="1 - rate / 50", length="rate / (50 - rate)")

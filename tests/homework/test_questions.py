@@ -170,6 +170,7 @@ def test_write_it_yourself(source, used):
     assert asked.judge(probe.answer(asked.request, namespace)).message == expected
 
 
+@pytest.mark.slow
 def test_the_garbage_of_an_earlier_simulation_is_not_a_use_of_the_library():
     asked = question("function", lambda a: a, lambda rng: rng.random(), without="course")
     source = f"""

@@ -115,6 +115,7 @@ def test_other_options_go_on_to_jupyterlab():
     )
 
 
+@pytest.mark.slow
 def test_a_stopped_server_leaves_no_thread_that_keeps_python_alive():
     async def request():
         await anyio.to_thread.run_sync(int)

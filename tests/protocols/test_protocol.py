@@ -54,6 +54,7 @@ def test_a_random_rule_follows_its_exact_law(start):
         (known.sir(1), {"I": 3, "S": 5}),
     ],
 )
+@pytest.mark.slow
 def test_batches_are_exact(always_in_batches, protocol, start):
     assert follows(protocol.simulate(start, 1500, seed=1), protocol.convergence(start))
 

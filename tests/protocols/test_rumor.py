@@ -39,6 +39,7 @@ def test_table_chain_and_explicit_form_agree_in_both_tails(n, informed):
     assert rumor.mean() == pytest.approx(mean)
 
 
+@pytest.mark.slow
 def test_ten_thousand_agents():
     n = 10_000
     rumor, k = Rumor(n), np.arange(400_000.0)

@@ -93,6 +93,7 @@ def test_an_error_says_where_and_why(text, cause):
 
 
 @pytest.mark.parametrize("name", ["gate", "losses"])
+@pytest.mark.slow
 def test_one_typing_error_is_named_in_its_line(name):
     assert [s for s in slips(shortened(name)) if verdict(s) not in (None, (True, True))] == []
 
@@ -133,6 +134,7 @@ def test_a_runaway_program_meets_a_limit(low_limits, text, cause):
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.qnp")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_a_mutated_program_runs_or_gets_a_qnap_error(low_limits, path):
     text = re.sub(r"TMAX = \d+", "TMAX = 4", re.sub(r"&.*|TSTART = \d+;", "", path.read_text()))
     tokens = re.findall(r'"[^"]*"|/\w+/|[\w.]+|:=|\S', text.replace("= 30,", "= 3,"))

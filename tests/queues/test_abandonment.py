@@ -66,6 +66,7 @@ def test_long_patience_gives_erlang_c():
     assert Queue(4, 1, math.inf, abandon_rate=1).p_abandon == plain.p_abandon == 0
 
 
+@pytest.mark.slow
 def test_a_long_line_keeps_its_distribution():
     queue, t = Queue(2, 1, abandon_rate=0.001), np.linspace(0, 1200, 601)
     assert_allclose(np.trapezoid(queue.response.sf(t), t), queue.mean_response, 1e-5)

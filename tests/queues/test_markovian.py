@@ -52,6 +52,7 @@ def test_quantiles_invert_the_laws(q, level):
 
 
 @pytest.mark.parametrize("q", QUEUES, ids=lambda q: q._title())
+@pytest.mark.slow
 def test_laws_of_time_are_consistent(q):
     for law, atom in [(q.wait, 1 - q.p_wait), (q.response, 0)]:
         t = np.linspace(0, law.ppf(1 - 1e-13) + 1e-9, 1501)

@@ -89,6 +89,7 @@ def test_a_time_that_recurs_is_a_jump():
     assert run.response.sf(0.1).covers(0.5) and run.response.sf(0.0999).value == 1
 
 
+@pytest.mark.slow
 def test_percentile_intervals_cover_95_times_in_100():
     model = Queue(0.5, 1)
     found = [simulate(model, 40_000, seed=seed).response.ppf(0.99) for seed in range(300)]

@@ -129,6 +129,7 @@ def test_a_run_that_will_pass_a_limit_is_refused_early(rate, customers, record, 
     assert rate * ranked[-1] < customers / 25
 
 
+@pytest.mark.slow
 def test_a_crowd_that_will_level_off_is_not_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_PRESENT", 50_000)
     run = simulate(System(40_000, Station(Constant(1), math.inf, discipline="lifo")), until=2.5)
@@ -231,6 +232,7 @@ SYSTEMS = 120
 
 
 @pytest.mark.parametrize("make", [Maker.any_system, Maker.simple_system])
+@pytest.mark.slow
 def test_the_unit_of_time_changes_nothing(make):
     for seed in range(SYSTEMS):
         unit = UNITS[1 + seed // 2 % 2]
@@ -264,6 +266,7 @@ def test_a_record_changes_nothing():
         assert_same(with_record, numbers(Maker.any_system, seed, 0.1), seed)
 
 
+@pytest.mark.slow
 def test_each_recursion_changes_nothing():
     used = []
     for seed in range(3 * SYSTEMS):

@@ -89,6 +89,7 @@ def test_an_ordinary_run_is_reliable(model):
         (served_by(PhaseType.hyperexponential([0.99, 0.01], [1, 0.1]), 0.3), 15_000),
     ],
 )
+@pytest.mark.slow
 def test_the_shortest_reliable_runs_hold_the_mean_wait(model, customers):
     assert not simulate(model, customers // 3, seed=1, warn=False).mean_wait.reliable
     waits = [simulate(model, customers, seed=seed, warn=False).mean_wait for seed in range(150)]

@@ -45,6 +45,7 @@ def assert_close(run, model, names=MEASURES):
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_simulation_agrees_with_theory(name):
     model = MODELS[name]
     cheap = recursion_for(layout_of(model)) is LoneQueue
@@ -73,6 +74,7 @@ def test_time_averages_are_exact_even_in_a_short_run():
 
 
 @pytest.mark.parametrize(("load", "customers"), [(0.5, 10_000), (0.9, 150_000)])
+@pytest.mark.slow
 def test_intervals_cover_95_times_in_100(load, customers):
     model = Queue(load, 1)
     runs = [simulate(model, customers, seed=seed, warn=False) for seed in range(300)]

@@ -226,6 +226,7 @@ def test_backoff_jitter_and_budget():
     near(limited.arrival_rate, 1.2)
 
 
+@pytest.mark.slow
 def test_a_spike_and_retries_keep_a_server_down_until_it_sheds_load():
     spike = VaryingPoissonProcess(lambda t: np.where((t > 20) & (t < 30), 150, 70), peak=150)
 
