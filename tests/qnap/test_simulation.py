@@ -35,6 +35,20 @@ def test_disciplines(parameters, ends):
     assert story(f"{THREE} /STATION/ NAME = A; {parameters} {service}", NAMES) == ends
 
 
+@pytest.mark.parametrize("unit", [1, 0.1, 0.7])
+@pytest.mark.parametrize("source", ["EXP(2 * u)", "CST(u)"])
+def test_a_place_that_comes_free_at_the_same_instant_is_taken(unit, source):
+    """Customers leave A at least u apart, so B and C always have room."""
+    results = qnap.run(f"""/DECLARE/ QUEUE S, A, B, C; REAL u = {unit}; INTEGER sent, taken;
+        /STATION/ NAME = S; TYPE = SOURCE; SERVICE = {source}; TRANSIT = A;
+        /STATION/ NAME = A; SERVICE = CST(u); TRANSIT = B;
+        /STATION/ NAME = B; CAPACITY = 1; SERVICE = CST(u); TRANSIT = C;
+        /STATION/ NAME = C; TYPE = MULTIPLE(3); CAPACITY = 3; SERVICE = CST(3 * u); TRANSIT = OUT;
+        /CONTROL/ TMAX = 1000 * u;
+        /EXEC/ BEGIN SIMUL; sent := A.NBOUT; taken := B.NB + C.NB + C.NBOUT END; /END/""")
+    assert results.variables["taken"] == results.variables["sent"] > 400
+
+
 def test_measures_by_hand_with_and_without_a_warm_up():
     stations = f"{THREE} /STATION/ NAME = A; SERVICE = CST(4); TRANSIT = OUT;"
     asks = (

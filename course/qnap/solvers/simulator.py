@@ -1,6 +1,7 @@
 """SIMUL. Each customer's SERVICE is a paused Python generator, which the event list sets going."""
 
 import itertools
+import math
 from collections import deque
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +11,8 @@ from course.qnap.runtime.descriptions import Parameter, describe, routes_of, ser
 from course.qnap.runtime.machine import MOST_CUSTOMERS, Machine, Scope
 from course.qnap.runtime.objects import OUT, Class, Flag, QnapCustomer, QnapQueue, whole
 from course.qnap.solvers import station_states
-from course.simulation._engine.event_list import EventList
+from course.simulation._engine.event_list import MOVES, EventList
+from course.simulation._engine.layout import ROUNDING
 from course.simulation._engine.lines import Job
 from course.simulation._engine.meters import Meter, VisitLog
 from course.simulation.estimates import SLICES
@@ -25,7 +27,7 @@ _LOOK_EVERY = 100_000
 
 class Simulator:
     def __init__(self, machine: Machine, start: float, end: float, *, intervals: bool) -> None:
-        self.machine, self.events = machine, EventList()
+        self.machine, self.events = machine, EventList(1 + ROUNDING)
         classes = [None, *machine.classes]
         nodes = len(machine.queues) * len(classes)
         scale = end / 1e5 if intervals and nodes <= MOST_WITH_PERCENTILES else None
@@ -66,12 +68,12 @@ class Simulator:
 
     def _advance(self, until: float) -> None:
         """Run to the end of a slice."""
-        events = self.events
-        while events.next_time() <= until:
+        events, last = self.events, until * self.events.stretch
+        while events.next_time() <= last:
             events.step()
-        if self.idle_since is None and events.next_time() == float("inf"):
+        if self.idle_since is None and events.next_time() == math.inf:
             self.idle_since = events.now
-        events.now = until
+        events.now = until = max(until, events.now)
         lines = (queue.station.line for queue in self._descriptions)
         self.log.mark(until, [pair for line in lines for pair in line.waits()])
 
@@ -104,13 +106,26 @@ class Simulator:
         customer.klass = klass
         if queue is OUT:
             self._dismiss(customer, "leaves")
-        elif len(queue.station.line) >= queue.station.capacity:
+        elif queue.station.is_full() and self.events.next_time() <= self.events.now:
+            self.events.at(self.events.now, self._offer_again, (customer, queue, priority), MOVES)
+        else:
+            self._offer(customer, queue, priority)
+        if origin and origin.kind == "SOURCE":
+            self._admit(self.new_customer(None), origin.queue, None)
+
+    def _offer(self, customer: QnapCustomer, queue: QnapQueue, priority: int | None) -> None:
+        if queue.station.is_full():
             queue.station.refused += self.events.now >= self.start
             self._dismiss(customer, f"is lost: {queue} is full")
         else:
             self._admit(customer, queue, priority)
-        if origin and origin.kind == "SOURCE":
-            self._admit(self.new_customer(None), origin.queue, None)
+
+    def _offer_again(self, move: tuple[QnapCustomer, QnapQueue, int | None]) -> None:
+        """The other services that end at this instant have ended, and may have made room."""
+        customer, queue, priority = move
+        if not customer.station and not customer.gone:  # unless one of them has moved it
+            self._offer(customer, queue, priority)
+            self._run_ready()
 
     def _take_out(self, customer: QnapCustomer) -> None:
         blocker, customer.blocked_on = customer.blocked_on, None

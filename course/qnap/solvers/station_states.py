@@ -64,6 +64,9 @@ class StationState:
             simulator.events, servers, discipline, simulator.delay_ends, seated=seated
         )
 
+    def is_full(self) -> bool:
+        return len(self.line) >= self.capacity
+
     def customers(self) -> list[QnapCustomer]:
         """Those with a server, and then the others in the order in which they will get one."""
         return [job.customer for job in (*self.line.serving, *self.line.waiting)]

@@ -74,8 +74,12 @@ class EventList:
         return heap[0][0]
 
     def step(self) -> None:
-        """Run the event that `next_time` found."""
-        self.now, _, action, argument = heappop(self.heap)
+        """Run the first event of the instant that `next_time` found."""
+        heap, last = self.heap, self.heap[0][0] * self.stretch
+        if heap[1][0] <= last or heap[2][0] <= last:
+            self.align(math.inf)
+            self.next_time()  # a cancelled timer may have come first
+        self.now, _, action, argument = heappop(heap)
         action(argument)
 
     def sweep(self) -> None:
