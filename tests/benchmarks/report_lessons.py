@@ -4,12 +4,14 @@ import functools
 import gc
 import json
 import multiprocessing
+import os
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import chdir
 from pathlib import Path
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 
@@ -17,15 +19,17 @@ from tests.benchmarks.measure import peak_megabytes
 
 ROOT = Path(__file__).parents[2]
 MOVES = 40
+EVERY = 4
+"""`interact` is slow, and so is timed at every fourth move."""
 
 
 class Redraws(NamedTuple):
-    """In milliseconds. `ours` and `theirs` are 95th percentiles."""
-
     name: str
-    ours: float
-    theirs: float
+    usual: float
+    """The 95th percentile, in milliseconds."""
     longest: float
+    ratio: float
+    """The median of `interact`'s time over ours."""
 
 
 def with_interact(explorer):
@@ -94,7 +98,11 @@ def run(path):
 
 
 def in_a_new_process(function, path):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    """With one BLAS thread, since the others use CPU time while they wait for work."""
+    with (
+        mock.patch.dict(os.environ, OPENBLAS_NUM_THREADS="1"),
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+    ):
         return pool.submit(function, path).result()
 
 
@@ -124,13 +132,15 @@ def redraws(path):
             usual.update()
             # Without cropping, which would draw each figure twice and change its size.
             select_figure_formats(shell, ["png"], bbox_inches=None)
-            for widget, value in moves_of(explorer):
+            for number, (widget, value) in enumerate(moves_of(explorer)):
                 widget.value = value
+                if number % EVERY:
+                    continue
                 theirs.append(timed(usual.update))
                 # Each update clears the outputs first, so this picture is a new one.
                 assert any("image/png" in output.data for output in captured.outputs)
-        usual_times = 1e3 * np.percentile([ours, theirs], 95, axis=1)
-        rows.append(Redraws(explorer.sheet.function.__name__, *usual_times, 1e3 * max(ours)))
+        name, ratio = explorer.sheet.function.__name__, np.median(np.divide(theirs, ours[::EVERY]))
+        rows.append(Redraws(name, *1e3 * np.percentile(ours, [95, 100]), ratio))
     return rows
 
 
@@ -143,13 +153,13 @@ def main(paths=None):
         rows = in_a_new_process(redraws, path)
         everything += rows
         cells = [Path(path).stem, f"{seconds:.1f} s, {megabytes:.0f} MB", len(rows)]
-        slowest = max(rows, key=lambda row: row.ours)
-        cells += [f"`{slowest.name}`", f"{slowest.ours:.0f} ms"]
+        slowest = max(rows, key=lambda row: row.usual)
+        cells += [f"`{slowest.name}`", f"{slowest.usual:.0f} ms"]
         cells += [f"{max(row.longest for row in rows):.0f} ms"]
-        cells += [f"{min(row.theirs / row.ours for row in rows):.1f}"]
+        cells += [f"{min(row.ratio for row in rows):.1f}"]
         print("|", *(f"{cell} |" for cell in cells), flush=True)
-    _, ours, theirs, _ = zip(*everything)
-    ratio = np.median(np.divide(theirs, ours))
+    _, ours, _, ratios = zip(*everything)
+    ratio = np.median(ratios)
     print(f"\nMedians over {len(ours)} explorers: {np.median(ours):.0f} ms, ratio {ratio:.1f}.")
 
 
