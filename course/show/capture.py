@@ -117,7 +117,7 @@ class Capture:
             self._open = OrderedDict()
             self._replace_backend()  # The function itself may have been the first to import pyplot.
             if self._sheet:
-                self._open[0] = self._manager(0, self._sheet())
+                Gcf._set_new_active_manager(self._manager(0, self._sheet()))
         return self._open
 
     def _replace_backend(self) -> None:

@@ -61,6 +61,9 @@ class SheetFigure(Figure):
             self._current()
         return super().gca()
 
+    def show(self, warn: bool = True) -> None:
+        """It is shown when the function returns."""
+
     def axes_in(self, cell: Box) -> Axes:
         from_top = self._size[1] - cell.bottom - cell.height
         column, row = np.rint([cell.left, from_top] / self._cell).astype(int)

@@ -37,6 +37,8 @@ ON_AXES = {
     "inset": "ax.plot(x, x**a); ax.inset_axes([0.1, 0.5, 0.3, 0.4], sharex=ax).plot(x, -x)",
     "3d": "f = ax.figure; ax.remove(); f.add_subplot(projection='3d').plot(x, z[1], z[2])",
     "attribute": "ax.plot(x**a, label='x'); ax.legend(); ax.legend_ = None",
+    "show": "ax.plot(x**a); ax.figure.show(warn=False)",
+    "close all": "ax.plot(x**a); plt.gcf().suptitle('Powers'); plt.close('all')",
     "isinstance": "ax.plot(x**a) if isinstance(ax, plt.Axes) else None",
 }
 

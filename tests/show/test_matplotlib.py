@@ -52,10 +52,12 @@ def test_a_panel_gives_the_pixels_that_matplotlibs_axes_give(code, monkeypatch):
     assert not plt.get_fignums()
 
     monkeypatch.setattr(plt, "show", lambda: None)
+    monkeypatch.setattr(plt, "close", lambda _: None)
     figure = plt.figure(figsize=(800 / 72, 300 / 72), dpi=108)
     figure.subplots_adjust(64 / 800, 44 / 300, 784 / 800, 272 / 300, wspace=80 / 320)
     run(code, **dict(zip(["ax", "other"], figure.subplots(1, 1 + two, squeeze=False)[0])))
     theirs = saved(figure)
+    monkeypatch.undo()
     assert theirs.std() > 1
     assert ours.shape == theirs.shape and abs(ours - theirs).mean() < 0.01
 
