@@ -61,6 +61,9 @@ def read_edges(
     if header is not False and (found := _header(top, columns, name)):
         at, ends = found
         width = len(top[at][1])
+        if columns is None and width > 2:
+            top += rows
+            _refuse_weights(top[at][1], top[at + 1 :], name)
     elif columns and isinstance(columns[0], str):
         raise CourseError(f"{name} has no header with the columns {columns[0]!r}, {columns[1]!r}")
     else:
@@ -149,6 +152,15 @@ def _header(
     return None
 
 
+def _refuse_weights(titles: list[str], rows: list[NumberedRow], name: str) -> None:
+    for j in (j for j, title in enumerate(titles) if _word(title) in ("weight", "count")):
+        if len({cells[j] for _, cells in rows if len(cells) > j and cells != titles}) > 1:
+            raise CourseError(
+                f"{name} has a column {titles[j]!r}, which would be ignored. If it may be, name "
+                "the other two in columns=. If not, give pagerank triples, with weighted=True"
+            )
+
+
 def _two_columns(columns: Sequence[str | int]) -> bool:
     if not isinstance(columns, list | tuple) or len(columns) != 2 or columns[0] == columns[1]:
         return False
@@ -167,7 +179,8 @@ def _links(rows: Iterable[NumberedRow], ends: tuple[int, int], width: int, name:
         if width and len(cells) > width:
             raise CourseError(
                 f"{name}, line {line} has {len(cells)} fields, not {width}: {cells!r:.80}. Put "
-                "quotes around a name that holds the separator, or choose two with columns=(0, 1)"
+                "quotes around a name that holds the separator, or give the positions of the "
+                "source and the target, counted from 0, in columns="
             )
         if len(cells) < needed or not cells[first] or not cells[second]:
             raise CourseError(

@@ -132,7 +132,11 @@ def _kind(column: TraceColumn, values: Array, name: str) -> str:
     if against.any() and column.meaning == "times":
         line, text = column.cells[against.argmax() + 1]
         doubt = f"{name}, line {line}: {text} is out of order for a list of times"
-    raise CourseError(f'{doubt}. Pass kind="times" (they will be sorted) or kind="gaps"')
+        if ":" in text:
+            doubt += ". If it is in the afternoon, write it as 13:05 or 1:05 PM"
+    raise CourseError(
+        f'{doubt}. Pass kind="times" (they will be sorted) or kind="gaps", or another column='
+    )
 
 
 def _added_up(column: TraceColumn, values: Array, name: str) -> Array:

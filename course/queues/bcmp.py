@@ -27,6 +27,10 @@ class BCMPNetwork(Network):
     sharing), "delay" (a server for everyone) or "lifo" (last come, first served, with pre-emption).
     Only at "fifo" must service be exponential: elsewhere its mean, 1 / rate, is all that counts.
 
+    The stationary distribution is a product with a factor for each station. With n[r] customers of
+    class r there, m in all, and demands D[r], it is prod(D[r] ** n[r] / n[r]!) at a "delay"
+    station, and m! times that at a single server of any other kind.
+
     `routing[r][i][j]` sends class r from station i to j; if customers change class, give
     `routing[r][i][s][j]`. An open class has `arrival_rates[r][i]`. A closed one has
     `population[r]` customers, or `population[r][i]` who start at station i. Where a class never

@@ -20,6 +20,11 @@ class ClosedNetwork(Network):
     `population` customers move by the stochastic matrix `routing`. The other arguments and the
     measures are those of `OpenNetwork`. Users who think are a station with `math.inf` servers.
 
+    With demands D[i] = visits[i] / service_rates[i] and single servers, a placement n of the
+    customers has the probability prod(D[i] ** n[i]) / G[N], and station 0 has the throughput
+    G[N - 1] / G[N]. Buzen's algorithm starts from G = [1, 0, 0, ...] and adds a station at a time:
+    G[n] += D[i] * G[n - 1] for n = 1..N. `convolve` does this in logarithms, for any speeds.
+
     >>> loop = ClosedNetwork(2, [2, 1, 1], [[0, 0.5, 0.5], [1, 0, 0], [1, 0, 0]])
     >>> loop.throughput.round(12), loop.visits.round(12)
     (array([1. , 0.5, 0.5]), array([1. , 0.5, 0.5]))

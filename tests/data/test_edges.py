@@ -28,7 +28,7 @@ def read(tmp_path):
         "# a crawl\n\n" + ROWS.replace(",", "\t"),
         "Source; Target\r\n" + ROWS.replace(",", " ; ").replace("\n", ";;\r\n"),
         "My web\n\nFromNodeId,ToNodeId\n" + ROWS + "FromNodeId,ToNodeId\n",
-        ",to,from,weight\n0,About us,Home,1\n1,Café,About us,1\n2,Home,Café,2\n",
+        ",to,from,weight\n0,About us,Home,1\n1,Café,About us,1\n2,Home,Café,1\n",
         'Home  "About us"\n"About us" Café\nCafé Home',
         ROWS.encode("utf-8-sig"),
         gzip.compress(ROWS.encode()),
@@ -148,3 +148,10 @@ def test_names_between_tabs_may_all_hold_another_separator(read, a, b):
 
 def test_full_width_digits_number_the_same_page(read):
     assert read("\uff11 2\n2 1\n") == [("1", "2"), ("2", "1")]
+
+
+def test_weights_that_differ_are_not_dropped_in_silence(tmp_path):
+    (path := tmp_path / "links.csv").write_text("source,target,weight\na,b,1\nb,a,5\n")
+    with pytest.raises(CourseError, match="'weight', which would be ignored"):
+        read_edges(path)
+    assert read_edges(path, columns=("source", "target")) == [("a", "b"), ("b", "a")]

@@ -211,3 +211,10 @@ def test_it_says_what_it_read(read, capsys, content, times, said):
 def test_days_and_times_are_joined_beyond_the_first_rows(read):
     rows = "".join(f"7,2024-03-{day:02},09:00:{day:02}\n" for day in range(1, 31))
     assert read("id,date,time\n" + rows) == approx([86401 * k for k in range(30)])
+
+
+def test_counts_for_each_interval_are_not_read_as_single_arrivals(tmp_path):
+    (path := tmp_path / "day.csv").write_text("time,arrivals\n09:00,4\n09:15,7\n09:30,12\n")
+    with pytest.raises(ValueError, match="may count arrivals"):
+        read_trace(path)
+    assert read_trace(path, column="time").tolist() == [0, 900, 1800]

@@ -26,6 +26,7 @@ _TITLES = {
         rf"|arrival|epoch|t|created at)s?{_UNIT}"
     ),
 }
+_COUNTS = re.compile(r"counts?|arrivals|requests|calls|events|customers|visits")
 _MM, _DD = r"(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
 _SHORT_DATE = re.compile(rf"\d\d{_MM}{_DD}|({_DD}{_MM}|{_MM}{_DD})(19|20)?\d\d|\d\d?[-/]\d\d?")
 _MISSING = re.compile(rf"nan?|n/a|null|none|-?inf(inity)?|{SPREADSHEET_ERROR}", re.I)
@@ -59,6 +60,12 @@ def read_column(text: str, name: str, column: str | int | None, decimal: str | N
         doubt = "several columns" if column is None else f"no single column {column!r}"
         raise CourseError(f"{name} has {doubt}: choose one of {listing} with column=")
     [at] = [j for j, each in enumerate(columns) if each is found[0]]
+    for j, title in enumerate(folded if column is None else []):
+        if j != at and _COUNTS.fullmatch(title) and form_in(columns[j]) == "number":
+            raise CourseError(
+                f"{name}: column {titles[j]!r} may count arrivals, but a trace has a row for each "
+                f"one. If each row is one arrival, pass column={titles[at] or at!r}"
+            )
     chosen = _column(rows, at, titles[at])
     if form_in(chosen) == "clock" and chosen.meaning != "gaps":
         days = [c for j, c in enumerate(columns) if j != at and _is_day(c, titles[j])]

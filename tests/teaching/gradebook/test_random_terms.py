@@ -30,6 +30,8 @@ def model(week, student):
     if not attempts:
         return None if extension == FOREVER else 0
     day, is_right = max(attempts)
+    if (student, "appeal") in decided and week.appealed.get(student, is_right) != is_right:
+        return None  # The appeal was about another file.
     earned = 2 * is_right
     mark = everyone = decided.get(("*", "appeal"), earned)
     if (own := decided.get((student, "appeal"))) is not None:
@@ -46,6 +48,7 @@ class Played(Week):
     def __init__(self, folder, name):
         super().__init__(folder / name, name)
         self.name, self.handed_in, self.graded, self.decided = name, {}, set(), {}
+        self.appealed = {}
         (self.folder / "roster.csv").write_text(ROSTER)
         self.copy = Assignment(self.solution).handout(solved=True)
 
@@ -130,6 +133,9 @@ def test_every_total_and_import_is_that_of_the_model(tmp_path, results, seed):
                 assert seen == expected()
         assert cli.main(command) == 0
         week.graded.update(some)
+        last = {who: is_right for who, _, is_right in sorted(week.graded)}
+        appeals = (who for who in STUDENTS if (who, "appeal") in week.decided)
+        week.appealed = {who: week.appealed.get(who, last[who]) for who in appeals}
         marks = {(who, week.name): model(week, who) for who in STUDENTS}
         final = {key: mark for key, mark in marks.items() if mark not in (None, "EX")}
         assert importers.brightspace(week.out / "import.csv") == final
