@@ -41,10 +41,10 @@ def restore(target: Path) -> str:
     if source and (folder / KEPT_EDITION).exists():
         source = str(folder / KEPT_EDITION)
     files = edition.load(source).files
-    if not (content := files.get(name) or files.get(re.sub(r"_v\d+(?=\.ipynb$)", "", name))):
+    if not (content := files.get(name) or _same_title(target, files)):
         raise CourseError(
-            f"The course has no {name}. Name a file in the folder notebooks or exercises, "
-            "as it was called when it was delivered"
+            f"The course has no {name}, and no notebook with its title. Whatever you have renamed "
+            "or deleted comes back when you next start the course"
         )
     said = f"Restored {name} in {folder}."
     if target.exists():
@@ -55,6 +55,16 @@ def restore(target: Path) -> str:
             said += f" It is damaged, so its {len(cells)} readable cells are in {beside.name}."
     write(target, content)
     return said
+
+
+def _same_title(target: Path, files: dict[str, bytes]) -> bytes | None:
+    """The original of a notebook that has another name, or has been moved."""
+    with contextlib.suppress(OSError, CourseError):
+        title = notebook.title_of(notebook.parse(target.read_bytes()))
+        books = (content for name, content in files.items() if name.endswith(".ipynb"))
+        same = [book for book in books if title == notebook.title_of(notebook.parse(book))]
+        return same[0] if title and len(same) == 1 else None
+    return None
 
 
 def _salvaged(content: bytes) -> list[notebook.Cell]:

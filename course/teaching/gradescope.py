@@ -21,7 +21,7 @@ from course.teaching.grading.store import Store
 from course.teaching.sandbox import confinement
 from course.teaching.sandbox.launch import Sandbox
 
-LIMITS = Limits(seconds=20, megabytes=400, total=480)
+LIMITS = Limits(megabytes=400, total=480)
 """Within Gradescope's defaults of 768 MB and 10 minutes, with room for the grader."""
 
 _NOT_NEEDED = ("jupyterlab", "nbformat")

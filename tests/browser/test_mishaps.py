@@ -25,7 +25,7 @@ class Day:
     def start(self):
         command = [sys.executable, "-m", "course"]
         self.page.goto(self.server.enter_context(lab.course_lab(command, self.home, self.port)))
-        return lab.notebook(self.page)
+        lab.notebook(self.page)
 
     def open(self, path):
         lab.open_notebook(self.page, path)
@@ -59,7 +59,6 @@ FIRST_IN_VIEW = """() => {
 
 def test_after_a_click_on_a_slider_the_keys_act_on_it(day):
     page, book = day.page, day.open(LESSON)
-    assert page.get_by_text("Jupyter news").count() == 0
     press(cell := lab.show_cell(page, "def forgetting"), "Start the controls")
     expect(cell.locator(lab.PICTURE)).to_be_visible()
     expect(book.locator(".course-status")).to_have_text("")
@@ -78,6 +77,7 @@ def test_after_a_click_on_a_slider_the_keys_act_on_it(day):
     page.keyboard.type(".2\n")
     expect(box).to_have_text("0.20")
     assert len(cells(page)) == before
+    assert page.get_by_text("Jupyter news").count() == 0
 
 
 def test_the_place_and_unsaved_edits_outlast_the_page_and_the_server(day):
@@ -86,11 +86,8 @@ def test_the_place_and_unsaved_edits_outlast_the_page_and_the_server(day):
     rewrite(page, "your-id", "s77")
     day.wait_until_saved(HOMEWORK, "s77")
     lab.show_cell(page, "goodput = ")
-    page.wait_for_function(
-        "path => fetch('/lab/api/workspaces/default')"
-        ".then(r => r.text()).then(t => t.includes(path))",
-        arg=f"course-place:{HOMEWORK}",
-    )
+    (workspace,) = day.work.glob(".course-workspaces/default*")
+    day.wait_until_saved(workspace, f"course-place:{HOMEWORK}")
     page.wait_for_timeout(1500)
     place = page.evaluate(FIRST_IN_VIEW)
     assert place > 10
@@ -100,8 +97,7 @@ def test_the_place_and_unsaved_edits_outlast_the_page_and_the_server(day):
         "() => jupyterapp.shell.currentWidget.model.cells.get(3).sharedModel.source += '\\n# mine'"
     )
     expect(lab.notebook(page).locator(".course-status")).to_contain_text("the server has stopped")
-    book = day.start()
-    expect(book.locator(".course-bar")).to_contain_text("Hand in")
+    day.start()
     day.wait_until_saved(HOMEWORK, "# mine")
     page.wait_for_function(f"() => Math.abs(({FIRST_IN_VIEW})() - {place}) <= 1")
 
@@ -110,7 +106,8 @@ def test_a_change_elsewhere_is_followed_or_else_both_versions_are_kept(day):
     page, book, path = day.page, day.open(HOMEWORK), day.work / HOMEWORK
     path.write_text(path.read_text("utf-8").replace("# mine", "# theirs"), "utf-8")
     rewrite(page, "s77", "s78")
-    press(book, "Keep both versions")
+    expect(book.get_by_role("button", name="Keep both versions")).to_be_visible()
+    page.keyboard.press("Control+s")
     expect(page.get_by_text("Edits that clashed")).to_be_visible()
     (beside,) = day.work.glob("exercises/*_unsaved_*")
     assert "s78" in beside.read_text("utf-8") and "# theirs" in path.read_text("utf-8")
@@ -118,6 +115,21 @@ def test_a_change_elsewhere_is_followed_or_else_both_versions_are_kept(day):
     path.write_text(path.read_text("utf-8").replace("s77", "s79"), "utf-8")
     page.evaluate("() => window.dispatchEvent(new Event('focus'))")
     page.wait_for_function("() => jupyterapp.shell.currentWidget.model.toString().includes('s79')")
+
+
+def test_saving_goes_on_after_a_new_name_and_after_a_save_that_failed(day):
+    page, old, new = day.page, "exercises/03_slotted_queues.ipynb", "exercises/mine.ipynb"
+    book = day.open(old)
+    page.evaluate("() => jupyterapp.shell.currentWidget.context.rename('mine.ipynb')")
+    rewrite(page, "your-id", "s90")
+    day.wait_until_saved(new, "s90")
+    saves = "**/api/contents/exercises/mine.ipynb?*"
+    page.route(saves, lambda to: to.abort() if to.request.method == "PUT" else to.fallback())
+    rewrite(page, "s90", "s91")
+    expect(book.locator(".course-status")).to_contain_text("cannot be written")
+    page.unroute(saves)
+    page.goto(f"http://127.0.0.1:{day.port}/lab")
+    day.wait_until_saved(new, "s91")
 
 
 def test_a_loop_can_be_stopped_in_the_notebook_and_in_hand_in(day):
@@ -129,12 +141,22 @@ def test_a_loop_can_be_stopped_in_the_notebook_and_in_hand_in(day):
     dialog = page.locator(".jp-Dialog")
     expect(dialog).to_contain_text("Cell 6 (response_ms")
     press(dialog, "Stop")
-    expect(dialog).to_contain_text("No file was made. You stopped it. Cell")
+    expect(dialog).to_contain_text("No file was made. You stopped it. It had come to: Cell 6")
     assert dialog.get_by_role("button", name="Download").count() == 0
     press(dialog, "Close")
     press(book, "Stop")
     expect(book.get_by_role("button", name="Stop", exact=True)).to_be_hidden()
     assert "KeyboardInterrupt" in json.dumps(cells(page))
+
+    rewrite(page, "while True: pass", "while True: print(0)")
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_text("printed over 100,000")).to_be_visible()
+    rewrite(page, "while True: print(0)", "while True: pass")
+    page.keyboard.press("Control+Enter")
+    expect(book.locator(".course-status")).to_contain_text("Python has been busy for")
+    page.reload()
+    press(page, "Stop")
+    expect(page.get_by_role("button", name="Stop", exact=True)).to_have_count(0)
     rewrite(page, "while True: pass", "1 / 0")
 
 

@@ -117,9 +117,8 @@ def test_the_receipt_is_what_the_grader_says(copy, tmp_path, monkeypatch):
     worked = answered(copy, load="1 / 0 or 7", idle="1 - rate / 50", length="rate / (50 - rate)")
     worked = [*worked[:3], code("while True: pass"), *worked[3:]]
     made = hand_in.hand_in(save(tmp_path / "shop.ipynb", worked), print)
-    assert (
-        "**Not answered yet:** `load`, `verdict`, `why`." in made.text and "right" not in made.text
-    )
+    assert "**Not answered yet:** `load`, `verdict`, `why`." in made.text
+    assert "**Right:** `idle`, `length`." in made.text
     assert "Cell 4 (`while True: pass`) ran for more than 2 s" in made.text
     assert "Cell 5 (`load = 1 / 0 or 7`) raised ZeroDivisionError" in made.text
     assert cli.main(["grade", made.file, "--out", "marks", "--timeout", "2", "--unconfined"]) == 0
@@ -148,7 +147,9 @@ def test_a_check_of_a_function_that_never_ends_gives_a_message(capsys, monkeypat
 
 
 def test_handing_in_embeds_linked_pictures_and_names_those_that_are_missing(copy, capsys, tmp_path):
-    worked = edited(copy, "Write your answer here.", "![my proof](my%20proof.png) ![](gone.jpg)")
+    worked = edited(
+        copy, "Write your answer here.", "![my proof][1] ![](gone.jpg)\n\n[1]: my%20proof.png"
+    )
     save(tmp_path / "shop.ipynb", worked)
     (tmp_path / "my proof.png").write_bytes(b"picture")
     assert "`gone.jpg` is not included" in said(capsys, worked, "hw.hand_in()")

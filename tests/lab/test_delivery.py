@@ -154,6 +154,13 @@ def test_restore_finds_the_students_file_from_anywhere(package, work, monkeypatc
         assert "notebooks/01_first.ipynb or exercises/01_first.ipynb" in capsys.readouterr().err
 
 
+def test_a_notebook_that_was_renamed_and_moved_is_restored(package, tmp_path):
+    nbformat.write(v4.new_notebook(cells=[v4.new_markdown_cell("# Queues")]), package / LESSON)
+    moved = (update(tmp_path / "work") / LESSON).rename(tmp_path / "work/my notes.ipynb")
+    moved.write_text(moved.read_text().replace("# Queues", "# Queues\\nMine"))
+    assert cli.main(["restore", str(moved)]) == 0 and text_of(moved) == "# Queues"
+
+
 def test_a_changed_link_alone_brings_no_second_version(package, work):
     write(package / LESSON, "See [lesson 2](02.ipynb).")
     write(update(work) / LESSON, "my notes")

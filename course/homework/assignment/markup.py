@@ -33,6 +33,7 @@ SETUP = re.compile(r"\bHomework\(|\bhw\.(given|pick|rng)\(")
 BANNER = "Homework {}, with the numbers for {}."
 SHOWN_BANNER = re.compile(r"(?m)^Homework .*, with the numbers for (.*)\.$")
 
+_SOURCE = re.compile(r"""<img[^>]*\ssrc\s*=\s*(?:"([^"]+)|'([^']+)|([^\s>]+))""")
 _CALL = re.compile(r"""(?m)^[^#\n]*\bHomework\(\s*(?:name\s*=\s*)?["']([^"'\n]+)["']([^)]*)""")
 
 
@@ -70,12 +71,26 @@ def picture_files(text: str) -> Iterator[str]:
     >>> list(picture_files('![a](my%20net.png "b") <img src="c.svg"> ![](attachment:d.png)'))
     ['my net.png', 'c.svg']
     """
-    prose = re.sub(r"(?s)(`+).*?\1", "", text)
-    for found in re.finditer(
-        r"""!\[[^]]*]\((?:<([^>]+)|([^)\s]+))|<img[^>]*src=["']([^"']+)""", prose
-    ):
-        if not re.match(r"\w\w+:", target := found[1] or found[2] or found[3]):
-            yield unquote(target)
+    if "![" not in text and "<img" not in text:
+        return
+    from markdown_it import MarkdownIt
+
+    for block in MarkdownIt().parse(text):
+        for token in block.children or [block]:
+            targets = [str(token.attrs["src"])] if token.type == "image" else []
+            if token.type.startswith("html"):
+                targets = list(map("".join, _SOURCE.findall(token.content)))
+            yield from (unquote(target) for target in targets if not re.match(r"\w\w+:", target))
+
+
+def relinked(text: str, name: str, target: str) -> str:
+    """
+    >>> relinked("![a]( %c3%a9%20(1).png ) <img src='é (1).png'>", "é (1).png", "b")
+    "![a]( b ) <img src='b'>"
+    """
+    spellings = (f"({re.escape(c)}|(?i:%{c.encode().hex('%')}))" for c in name)
+    before = r"""(\][(:]\s*<?|src\s*=\s*["']?)"""
+    return re.sub(rf"{before}{''.join(spellings)}(?![\w.])", lambda x: x[1] + target, text)
 
 
 def homework_calls(tree: ast.AST) -> Iterator[ast.Call]:

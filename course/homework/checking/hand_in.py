@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import glob
 import json
 import os
 import re
@@ -10,7 +11,6 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
-from urllib.parse import quote
 
 from course._core.errors import CourseError
 from course.data.files import decode
@@ -18,7 +18,7 @@ from course.homework.assignment import markup, notebook
 from course.homework.assignment.draws import PLACEHOLDER
 from course.homework.checking.receipt import try_out
 from course.homework.running.script import script_of
-from course.homework.running.watchdog import MachineFault
+from course.homework.running.watchdog import Limits, MachineFault
 
 FOLDER = "hand_in"
 
@@ -39,7 +39,7 @@ def hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
     def note(place: str) -> None:
         nonlocal cause
         cause = f"You stopped it. {place} was running"
-        say(place)
+        say(f"{place}. The grader stops a cell after {Limits.seconds:g} s.")
 
     try:
         return _hand_in(path, note)
@@ -55,8 +55,11 @@ def hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
 def _hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
     if path.parent.name == FOLDER:
         raise CourseError("This is itself the copy to upload. Work in the original, one folder up")
-    content = notebook.read(path)
-    script = script_of(notebook.parse(content))
+    _put_aside(path.parent / FOLDER, path.stem)
+    try:
+        script = script_of(notebook.parse(content := notebook.read(path)))
+    except CourseError as error:
+        raise CourseError(f"The saved file is {error}") from None
     if not script.opening:
         raise CourseError(
             "The first code cell, with `Homework(...)` and your ID, is missing. Restore the "
@@ -86,7 +89,7 @@ def _hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
 
 def _put_aside(folder: Path, stem: str) -> None:
     """No older copy stays where it could be uploaded, and none is lost: it may have been edited."""
-    for old in folder.glob(f"{stem}_*.ipynb"):
+    for old in folder.glob(f"{glob.escape(stem)}_*.ipynb"):
         when = datetime.fromtimestamp(old.stat().st_mtime)
         (folder / "earlier").mkdir(exist_ok=True)
         shutil.move(old, folder / "earlier" / f"{when:%Y-%m-%d_%H-%M-%S.%f}_{old.name}")
@@ -135,6 +138,5 @@ def _with_pictures(content: bytes, folder: Path) -> tuple[bytes, list[str]]:
             inside = f"linked-{(count := count + 1)}{path.suffix.lower()}"
             picture = base64.b64encode(path.read_bytes()).decode()
             cell.setdefault("attachments", {})[inside] = {f"image/{kind}": picture}
-            link = rf"""(?<=[(<"'])({re.escape(name)}|{re.escape(quote(name))})(?=[)>"' ])"""
-            cell["source"] = text = re.sub(link, f"attachment:{inside}", text)
+            cell["source"] = text = markup.relinked(text, name, f"attachment:{inside}")
     return json.dumps(document, indent=1).encode() if count else content, missing

@@ -1,7 +1,7 @@
 """What the grader will find in a notebook, from a run by the grader's own runner."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,23 +54,39 @@ def try_out(script: Script, folder: Path, say: Callable[[str], None]) -> Finding
     files = {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
     run = execute(script, files, requests, Launcher(), Limits(), announce)
 
-    written = align(solution, script.cells).answers if solution else _written_answers(script)
-    unanswered, wrong = _shortfalls(script, run, key(run.student))
-    unanswered += [name for name, answer in written.items() if not answer]
-    paragraphs = [
-        f"**{title}:** {', '.join(f'`{name}`' for name in names)}."
-        for title, names in [("Not answered yet", unanswered), ("Not right yet", wrong)]
-        if names
-    ] or ["Every question has an answer."]
+    found, aligned = key(run.student), align(solution, script.cells) if solution else None
+    written = aligned.answers if aligned else _written_answers(script)
+    unanswered, wrong = _shortfalls(script, run, found)
+    right = [name for name in run.replies if found and name not in unanswered + wrong]
+    unanswered += (blank := [name for name, answer in written.items() if not answer])
+    lists = {"Right": right, "Not right yet": wrong, "Not answered yet": unanswered}
+    paragraphs = [f"**{title}:** {_listed(names)}." for title, names in lists.items() if names]
+    if not unanswered:
+        paragraphs.append("Every question has an answer.")
+    if blank and aligned and aligned.elsewhere:
+        paragraphs.append(
+            "Some of your text follows no label. The marker sees it, but must guess what it "
+            f"answers: start it as in `**Answer ({blank[0]}, ...).**`"
+        )
+    if found and found.run and (lost := sorted(found.run.context.given.keys() - run.given.keys())):
+        paragraphs.append(
+            f"The cell that gives {_listed(lost)} is missing or fails. To get it back, press "
+            "Restore original, which keeps your version beside it."
+        )
     causes = [*troubles(script, run), *(why_unanswered(name, script, run) for name in unanswered)]
     causes += [f"`{name}` {why}, and was stopped." for name, why in run.stopped_calls.items()]
     if causes := list(dict.fromkeys(filter(None, causes))):
         listed = "\n".join(f"- {cause}" for cause in causes[:10])
-        paragraphs.append(f"**The grader will meet this too, and go on:**\n\n{listed}")
+        paragraphs.append(
+            f"**The grader meets this too, and goes on with the next line:**\n\n{listed}"
+        )
     if files and not solution:
-        listed = ", ".join(f"`{name}`" for name in files)
-        paragraphs.append(f"It reads {listed}. The grader has only files that were handed out.")
+        paragraphs.append(f"It reads {_listed(files)}. The grader has only what was handed out.")
     return Findings(run.student, paragraphs)
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
 
 
 def _data_files(code: str, folder: Path) -> list[str]:
@@ -98,5 +114,5 @@ def _shortfalls(script: Script, run: Execution, key: Key | None) -> tuple[list[s
 
 
 def _written_answers(script: Script) -> dict[str, str]:
-    labels = filter(None, (markup.ANSWER.search(cell.source) for cell in script.cells))
+    labels = filter(None, (markup.DAMAGED_ANSWER.search(cell.source) for cell in script.cells))
     return {x[1]: x.string[x.end() :].replace(markup.PROMPT, "").strip() for x in labels}

@@ -27,20 +27,24 @@ _ADVICE = "Check your units, and read again which quantity the question asks for
 def within_limit(key: Key, name: str, namespace: dict[str, Any], signed: bool) -> str:
     """The report, unless the student's function runs into the grader's limit or is interrupted."""
     limit = f"The grader stops it after {Limits.seconds:g} s."
-    notice = f"`{name}` is still running. {limit}\n"
-    timers = [
-        threading.Timer(_NOTICE_AFTER, sys.stdout.write, [notice]),
-        threading.Timer(Limits.seconds, _thread.interrupt_main),
-    ]
+    done, write = threading.Event(), sys.stdout.write
+
+    def watch() -> None:
+        if not done.wait(min(_NOTICE_AFTER, Limits.seconds)):
+            write(f"`{name}` is still running. {limit}\n")
+            done.wait(Limits.seconds - _NOTICE_AFTER)
+        # Again and again, since a bare `except:` in a loop may take some of them.
+        while not done.is_set():
+            _thread.interrupt_main()
+            done.wait(0.2)
+
     try:
-        for timer in timers:
-            timer.start()
+        threading.Thread(target=watch, daemon=True).start()
         return _report(key, name, namespace, signed)
     except KeyboardInterrupt:
         return f"{FAILED} {name}: It did not finish. Does a loop never end? {limit}"
     finally:
-        for timer in timers:
-            timer.cancel()
+        done.set()
 
 
 def _report(key: Key, name: str, namespace: dict[str, Any], signed: bool) -> str:

@@ -6,6 +6,7 @@ import { restore } from "./restore.js";
 
 const NOT_SAVED = {
   unreachable: "Not saved: the server has stopped. This browser keeps your edits. Start the course again.",
+  failed: "Not saved: the file cannot be written. Is the disk full? This browser keeps your edits.",
   conflict: "Not saved: the file has also been changed elsewhere, as in another tab.",
   "": "",
 };
@@ -25,9 +26,9 @@ export function addBar(app, panel, kind, runner, saver) {
   const both = button("Keep both versions", () => saver.keepBoth(), true);
   const bar = new lab.Widget({ node: element("div", "course-bar") });
   bar.node.append(start, stop, both, status);
-  if (!isCopy) {
+  if (kind === "homework" && !isCopy) bar.node.append(button("Hand in", () => handIn(app, panel)));
+  if (!isCopy && !/_(old|recovered|unsaved_)\d+\.ipynb$/.test(context.path)) {
     const question = () => `Restore ${lab.PathExt.basename(context.path)}?`;
-    if (kind === "homework") bar.node.append(button("Hand in", () => handIn(app, panel)));
     bar.node.append(button("Restore original", () => restore(app, context.path, question(), panel)));
   }
   newerVersion(app, context.path).then((path) => {

@@ -36,6 +36,19 @@ export function outputsOf(cell) {
 }
 
 /**
+ * Nothing can be typed while a notebook's content is being replaced.
+ * @type {<T>(panel: Panel | undefined, work: () => Promise<T>) => Promise<T>}
+ */
+export async function frozen(panel, work) {
+  panel?.node.toggleAttribute("inert", true);
+  try {
+    return await work();
+  } finally {
+    panel?.node.toggleAttribute("inert", false);
+  }
+}
+
+/**
  * Keep one note of this class in `parent` while it is wanted. `fill` gives its content.
  * @type {(parent: Element | null, className: string, wanted: boolean, fill: () => Node[]) => void}
  */

@@ -19,7 +19,7 @@ export async function handIn(app, panel) {
   body.addClass("course-receipt");
   const buttons = [lab.Dialog.cancelButton({ label: "Close" })];
   if (file) buttons.push(lab.Dialog.okButton({ label: `Download ${lab.PathExt.basename(file)}` }));
-  const { button } = await lab.showDialog({ title: "Hand in", body, buttons, hasClose: false });
+  const { button } = await lab.showDialog({ title: "Hand in", body, buttons });
   if (!button.accept) return;
   const path = lab.PathExt.join(lab.PathExt.dirname(panel.context.path), file);
   const href = await app.serviceManager.contents.getDownloadUrl(path);
@@ -47,12 +47,12 @@ async function receiptOf(app, panel) {
   let place = "";
   const show = (/** @type {string} */ text) => {
     place = text;
-    progress.textContent = `${text.replaceAll("`", "")}. A cell is stopped after 30 s.`;
+    progress.textContent = text.replaceAll("`", "");
   };
   try {
     return await callPython(app, call, show, stopping.signal);
   } catch (error) {
-    const stopped = `You stopped it. ${place && `${place} was running.`}`;
+    const stopped = `You stopped it. ${place && `It had come to: ${place}`}`;
     return { text: `**No file was made.** ${stopping.signal.aborted ? stopped : error.message}` };
   } finally {
     waiting.dispose();

@@ -21,8 +21,8 @@ export function keepPlace(panel) {
     return book.widgets.find((cell) => cell.node.getBoundingClientRect().bottom > top + 40);
   }
 
-  function choose(cell = firstInView(), top = cell && offset(cell)) {
-    anchor = cell && { cell, top, active: book.activeCell };
+  function choose(cell = firstInView()) {
+    anchor = cell && { cell, top: offset(cell), active: book.activeCell };
   }
 
   function hold() {
@@ -75,14 +75,8 @@ export async function rememberPlace(state, panel, place) {
   const key = () => `course-place:${panel.context.path}`;
   const top = () => place.scroller().getBoundingClientRect().top;
   const left = /** @type {{index: number, above: number} | undefined} */ (await state.fetch(key()));
-  while (!panel.isDisposed && !(panel.isVisible && book.node.offsetHeight)) await pause(100);
+  if (book.widgets[left?.index] && !linked.has(panel)) await returnTo(left, panel, place.scroller());
   if (panel.isDisposed) return;
-  const cell = book.widgets[left?.index];
-  if (cell && !linked.has(panel)) {
-    book.activeCellIndex = left.index;
-    place.choose(cell, top() - left.above);
-    place.holdDuring(laidOut(place.scroller()));
-  }
   let timer = 0;
   place.scroller().addEventListener("scroll", () => {
     clearTimeout(timer);
@@ -96,13 +90,26 @@ export async function rememberPlace(state, panel, place) {
 }
 
 /**
- * Cells, formulas and pictures come one after the other.
- * @param {HTMLElement} scroller
+ * Cells, formulas and pictures come one after the other, and a tab may be hidden meanwhile. So this
+ * goes on until the notebook has been in sight and still for two seconds, or the reader acts in it.
+ * @type {(left: {index: number, above: number}, panel: Panel, scroller: HTMLElement) => Promise<void>}
  */
-async function laidOut(scroller) {
-  for (let calm = 0, height = 0; calm < 20; await pause(100)) {
-    calm = height === scroller.scrollHeight ? calm + 1 : 0;
-    height = scroller.scrollHeight;
+async function returnTo({ index, above }, panel, scroller) {
+  const book = panel.content;
+  let calm = 0;
+  for (const type of ["wheel", "touchmove", "keydown", "pointerdown"]) {
+    panel.node.addEventListener(type, () => (calm = Infinity), { capture: true, once: true });
+  }
+  book.activeCellIndex = index;
+  book.deselectAll();
+  for (let last = 0; calm < 20 && !panel.isDisposed && book.widgets[index]; await pause(100)) {
+    if (!panel.isVisible || !scroller.offsetHeight) continue;
+    const { node } = book.widgets[index];
+    if (!node.offsetParent) book.scrollToItem(index, "start");
+    else scroller.scrollTop += node.getBoundingClientRect().top - scroller.getBoundingClientRect().top + above;
+    const layout = scroller.scrollHeight + scroller.scrollTop;
+    calm = layout === last ? calm + 1 : 0;
+    last = layout;
   }
 }
 

@@ -1,5 +1,5 @@
 // "Restore original" does what `course restore` does.
-import { pause } from "./dom.js";
+import { frozen, pause } from "./dom.js";
 import { lab } from "./lab.js";
 import { callPython } from "./python.js";
 
@@ -12,26 +12,24 @@ export async function restore(app, path, question, panel) {
   });
   if (!answer.button.accept) return;
   const working = lab.Notification.emit("Restoring…", "in-progress", { autoClose: false });
-  let said;
-  try {
+  const work = async () => {
     await panel?.context.save();
-    said = await callPython(app, {
+    const said = await callPython(app, {
       path,
       kernel: panel?.sessionContext.session?.kernel?.name,
       imports: "from course.lab.restoring import restore",
       expression: "restore(path)",
     });
-  } catch (error) {
-    return lab.showErrorMessage("Nothing was changed", error.message);
-  } finally {
-    lab.Notification.dismiss(working);
-  }
-  if (panel) {
+    if (!panel) return app.commands.execute("docmanager:open", { path }).then(() => said);
     panel.content.mode = "command";
     await panel.context.revert();
     // The old version's variables must not answer the new one's checks.
     if (panel.sessionContext.session?.kernel) await panel.sessionContext.restartKernel();
-  } else await app.commands.execute("docmanager:open", { path });
+    return said;
+  };
+  const said = await frozen(panel, work).catch((error) => error);
+  lab.Notification.dismiss(working);
+  if (said instanceof Error) return lab.showErrorMessage("It was not restored", said.message);
   await lab.showDialog({ title: "Restored", body: said, buttons: [lab.Dialog.okButton()] });
 }
 

@@ -5,6 +5,7 @@ import { lab } from "./lab.js";
 
 const WIDGET = "application/vnd.jupyter.widget-view+json";
 const PAUSE_MS = 1500;
+const MOST_PRINTED = 100_000;
 const LONG_MS = 4000;
 
 /** @param {Cell} cell */
@@ -20,6 +21,7 @@ export class Runner {
   #ran = new Set();
   #turn = 0;
   #touchedAt = 0;
+  #printed = 0;
   #busySince = Infinity;
   #stoppedAt = Infinity;
 
@@ -34,15 +36,13 @@ export class Runner {
         const cause = "Python ended, perhaps for lack of memory. Your text is safe: run the cells again.";
         lab.Notification.warning(cause, { autoClose: 10000 });
       }
-      const wasLong = this.activity;
-      this.#busySince = status === "busy" ? performance.now() : Infinity;
-      this.#stoppedAt = Infinity;
-      if (wasLong) this.onChange();
+      this.#watch();
     });
-    const clock = setInterval(() => this.activity && this.onChange(), 1000);
+    const clock = setInterval(() => this.#watch(), 1000);
     panel.disposed.connect(() => clearInterval(clock));
     session.kernelChanged.connect((_, { oldValue }) => oldValue && this.#forget());
     session.iopubMessage.connect((_, { header, content }) => {
+      if (header.msg_type === "stream") this.#limitPrinting(/** @type {{text: string}} */ (content).text);
       if (header.msg_type !== "execute_input") return;
       const { code } = /** @type {{code: string}} */ (content);
       for (const cell of this.#code()) if (sourceOf(cell) === code) this.#ran.add(cell);
@@ -53,6 +53,27 @@ export class Runner {
     };
     for (const type of ["pointermove", "keydown"]) panel.node.addEventListener(type, touched, true);
     this.#forget();
+  }
+
+  /** After a reload, a kernel that is still busy says nothing, and its status is "unknown". */
+  #watch() {
+    const kernel = this.panel.sessionContext.session?.kernel;
+    const isBusy = kernel?.connectionStatus === "connected" && ["busy", "unknown"].includes(kernel.status);
+    const shown = this.activity;
+    this.#busySince = isBusy ? Math.min(this.#busySince, performance.now()) : Infinity;
+    if (!isBusy) [this.#stoppedAt, this.#printed] = [Infinity, 0];
+    if (shown) this.onChange();
+  }
+
+  /**
+   * The page would freeze before the student could press Stop.
+   * @param {string} text
+   */
+  #limitPrinting(text) {
+    if (this.#printed > MOST_PRINTED || (this.#printed += text.length) <= MOST_PRINTED) return;
+    this.stop();
+    const cause = "A cell was stopped, since it printed over 100,000 characters. Does a loop never end?";
+    lab.Notification.warning(cause, { autoClose: 15000 });
   }
 
   #code() {

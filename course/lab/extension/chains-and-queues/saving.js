@@ -1,44 +1,55 @@
 // What a student types is saved two seconds later. Until the server has it, the browser keeps it.
-import { sourceOf } from "./dom.js";
+import { frozen, sourceOf } from "./dom.js";
 import { lab } from "./lab.js";
 
 const DELAY_MS = 2000;
+const RETRY_MS = 30000;
 const TAB = Math.random();
 
-/** @param {{hash?: string, last_modified: string}} file */
-const versionOf = (file) => file.hash ?? file.last_modified;
-
 export class Saver {
-  /** @type {"" | "unreachable" | "conflict"} Why the latest edits are not in the file. */
+  /** @type {"" | "unreachable" | "failed" | "conflict"} Why the latest edits are not in the file. */
   problem = "";
   onChange = () => {};
+  /** The text and the hash of the file, as this tab last read or wrote it. */
   #saved = "";
-  /** @type {string | null} The text of a save that is under way. */
-  #saving = null;
+  #hash = "";
+  /** @type {Promise<unknown>} */
+  #last = Promise.resolve();
+  /** @type {() => Promise<void>} JupyterLab's own. */
+  #save;
   #timer = 0;
 
   /** @param {App} app @param {Panel} panel */
   constructor(app, panel) {
     this.app = app;
     this.panel = panel;
-    this.#saved = this.#text();
-    panel.context.saveState.connect((_, state) => {
-      if (state === "completed") this.#saved = this.#saving ?? this.#saved;
-      this.#saving = state === "started" ? this.#text() : null;
-      if (state === "completed") this.#edited();
-    });
-    panel.context.fileChanged.connect(() => {
-      if (this.#saving === null) this.#saved = this.#text();
+    const { context } = panel;
+    let sent = (this.#saved = this.#text());
+    this.#hash = context.contentsModel.hash;
+    // This follows a revert, a save and a new name. A new name comes without a hash.
+    context.fileChanged.connect((_, { hash }) => {
+      if (hash && hash !== this.#hash) [this.#saved, this.#hash] = [this.#text(), hash];
       this.#edited();
     });
+    // A save holds the text of its start: the student may have typed on.
+    context.saveState.connect((_, state) => {
+      if (state === "started") sent = this.#text();
+      if (state === "completed") this.#saved = sent;
+      if (state === "completed") this.#edited();
+    });
+    // In a conflict JupyterLab would offer only to lose one version or the other.
+    this.#save = context.save.bind(context);
+    context.save = async () => {
+      const problem = await this.#inTurn(() => this.#saveOrFollow(true));
+      if (problem === "unreachable") await this.#save();
+      if (problem !== "conflict") return;
+      await this.keepBoth();
+      throw Object.assign(new Error("Cancel"), { name: "ModalCancelError" });
+    };
     panel.model.contentChanged.connect(() => this.#edited());
     const closing = new AbortController();
     window.addEventListener("focus", () => this.#catchUp(), { signal: closing.signal });
-    panel.disposed.connect(() => {
-      closing.abort();
-      // JupyterLab has asked whether to save. The question is no help if that cannot be done.
-      if (!this.problem) localStorage.removeItem(this.#key);
-    });
+    panel.disposed.connect(() => closing.abort());
     this.#takeDrafts();
   }
 
@@ -65,10 +76,10 @@ export class Saver {
       localStorage.removeItem(this.#key);
       return this.#report("");
     }
-    this.#timer = setTimeout(() => this.#catchUp(), DELAY_MS);
+    this.#timer = setTimeout(() => this.#catchUp(), this.problem === "failed" ? RETRY_MS : DELAY_MS);
     const cells = this.#json().cells;
     const draft = {
-      base: versionOf(this.panel.context.contentsModel),
+      base: this.#hash,
       cells: cells.map((cell) => ("outputs" in cell ? { ...cell, outputs: [] } : cell)),
     };
     try {
@@ -85,26 +96,42 @@ export class Saver {
     this.onChange();
   }
 
-  /** Save, or follow the file if it alone has changed, as by another tab. */
+  /**
+   * One at a time, or else a save under way would look like a change by another tab.
+   * @type {<T>(step: () => Promise<T>) => Promise<T>}
+   */
+  #inTurn = (step) => (this.#last = this.#last.then(step, step));
+
   async #catchUp() {
+    if (this.panel.isDisposed) return;
+    const failed = () => /** @type {const} */ ("failed");
+    this.#report(await this.#inTurn(() => this.#saveOrFollow()).catch(failed));
+    this.#edited();
+  }
+
+  /**
+   * Save, or follow the file if it alone has changed, as by another tab.
+   * @returns {Promise<Saver["problem"]>}
+   */
+  async #saveOrFollow(evenIfUnedited = false) {
     const { context } = this.panel;
     const options = { content: false, hash: true };
     const file = await this.app.serviceManager.contents.get(context.path, options).catch((e) => e);
-    if (this.panel.isDisposed || this.#saving !== null) return;
     const isEdited = this.#text() !== this.#saved;
-    if (file instanceof Error && /** @type {any} */ (file).response?.status !== 404) {
-      this.#edited();
-      return this.#report(isEdited ? "unreachable" : "");
-    }
-    const isChanged = !(file instanceof Error) && versionOf(file) !== versionOf(context.contentsModel);
-    this.#report(isEdited && isChanged ? "conflict" : "");
-    if (isEdited !== isChanged) await (isEdited ? context.save() : context.revert()).catch(() => {});
+    if (file instanceof Error && /** @type {any} */ (file).response?.status !== 404) return "unreachable";
+    const isChanged = !(file instanceof Error) && file.hash !== this.#hash;
+    if (isEdited && isChanged) return "conflict";
+    if (isChanged) await frozen(this.panel, () => context.revert());
+    else if (isEdited || evenIfUnedited) await this.#save();
+    return "";
   }
 
   /** End a conflict: this tab's version goes into a file of its own. */
   async keepBoth() {
-    await this.#saveBeside(this.#json().cells);
-    await this.panel.context.revert();
+    await frozen(this.panel, async () => {
+      await this.#saveBeside(this.#json().cells);
+      await this.panel.context.revert();
+    });
   }
 
   /** @param {NotebookJSON["cells"]} cells */
@@ -127,7 +154,7 @@ export class Saver {
       const { base, cells } = JSON.parse(localStorage.getItem(key));
       const text = JSON.stringify(cells.map((cell) => [cell.cell_type, cell.source]));
       const isNew = text !== this.#text();
-      const fits = base === versionOf(this.panel.context.contentsModel) && this.#text() === this.#saved;
+      const fits = base === this.#hash && this.#text() === this.#saved;
       if (isNew && !fits) await this.#saveBeside(cells);
       localStorage.removeItem(key);
       if (!isNew || !fits) continue;
