@@ -4,12 +4,14 @@ import re
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import nbformat
 import numpy as np
 import psutil
 from nbformat import v4
+from playwright import sync_api as playwright
 
 from tests.browser import lab
 
@@ -29,6 +31,23 @@ CLOSE = """async () => {
     await jupyterapp.serviceManager.sessions.shutdownAll();
     panel.dispose();
 }"""
+WHEN_LIVE = """async (cell) => {
+    window.until = async (test) => {
+        for (const end = performance.now() + 60000; !test(); ) {
+            if (performance.now() > end) throw new Error(`No answer in a minute: ${test}`);
+            await new Promise(done => setTimeout(done, 10));
+        }
+    };
+    const picture = () => cell.querySelector('.jupyter-widgets img, img.jupyter-widgets');
+    await until(() => picture() && cell.querySelector('.noUi-handle'));
+    // One step of a player may change only its numbers.
+    window.shown = () => [picture()?.src, cell.querySelector('[role=status]')?.textContent].join();
+    window.before = shown();
+    const handle = cell.querySelector('.noUi-handle');
+    handle.focus();
+    return handle.ariaValueNow === handle.ariaValueMax ? 'ArrowLeft' : 'ArrowRight';
+}"""
+WHEN_CHANGED = "() => until(() => shown() !== before && !shown().startsWith(','))"
 
 
 def kernel_seconds():
@@ -45,15 +64,12 @@ def until_answer(page, work, path, start):
     began = time.perf_counter()
     lab.open_notebook(page, path)
     cell, run = start(nbformat.read(work / path, 4).cells)
+    node = cell.element_handle()
     used, asked = kernel_seconds(), time.perf_counter()
     run()
-    picture = cell.locator(".jupyter-widgets img, img.jupyter-widgets").first
-    before = picture.get_attribute("src")
-    handle = cell.locator(".noUi-handle").first
-    at_end = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
-    handle.press("ArrowLeft" if at_end else "ArrowRight")
-    changed = "([cell, old]) => (cell.querySelector('img')?.src ?? old) !== old"
-    page.wait_for_function(changed, arg=[cell.element_handle(), before], polling=20)
+    # Playwright's own waiting looks only twice a second.
+    page.keyboard.press(page.evaluate(WHEN_LIVE, node))
+    page.evaluate(WHEN_CHANGED)
     return *(time.perf_counter() - np.array([began, asked])), kernel_seconds() - used
 
 
@@ -76,9 +92,12 @@ def main(lessons=LESSONS):
 
         def lesson(cells):
             first = next(c for c in cells if c.cell_type == "code" and HAS_SLIDER.search(c.source))
-            cell = lab.show_cell(page, first.source)
-            button = cell.get_by_role("button", name="Start the controls")
-            button.hover()
+            # A notebook that has just opened may still scroll to where it was left.
+            for _ in range(5):
+                cell = lab.show_cell(page, first.source)
+                with suppress(playwright.TimeoutError):
+                    cell.get_by_role("button", name="Start the controls").hover(timeout=5000)
+                    break
             return cell, lambda: (page.mouse.down(), page.mouse.up())
 
         print(
