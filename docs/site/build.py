@@ -20,7 +20,7 @@ from docs.site import notebooks, pages
 ROOT = Path(__file__).resolve().parents[2]
 DOWNLOAD = "chains-and-queues.zip"
 # What `python3 run.py lab` needs. The self-check needs the solutions, which are public.
-DOWNLOADED = ["run.py", "pyproject.toml", "hatch_build.py", "README.md", "LICENSE", "docs/*.*"]
+DOWNLOADED = ["run.py", "pyproject.toml", "hatch_build.py", "*.md", "LICENSE", "docs/*.*"]
 DOWNLOADED += [f"{name}/**/*" for name in ("course", "notebooks", "exercises", "solutions")]
 TEACH = "teach"
 """The folder of the slides, the PDFs and the explorers' pictures, which the pages use too."""
@@ -53,6 +53,7 @@ def stage(source: Path, html: Path, recorded: dict[str, dict]) -> None:
 
     shutil.copytree(ROOT / "docs", source / "docs", ignore=shutil.ignore_patterns("site"))
     shutil.copy(ROOT / "course/data/README.md", source / "docs/data.md")
+    shutil.copy(ROOT / "CHANGELOG.md", source / "docs/changes.md")
     for folder in ("notebooks", "exercises", "reference"):
         (source / folder).mkdir()
     for path in bundled.lessons():
@@ -75,6 +76,7 @@ def stage(source: Path, html: Path, recorded: dict[str, dict]) -> None:
     (source / "index.md").write_text(index + pages.contents(source), encoding="utf-8")
     for page in source.rglob("*.md"):
         text = page.read_text(encoding="utf-8").replace("course/data/README.md)", "docs/data.md)")
+        text = text.replace("(CHANGELOG.md)", "(docs/changes.md)")
         # Other files of the repository are not on the site, so only their names remain.
         text = re.sub(
             r"\[([^]]+)\]\((\.\./)?(course/|tests/|solutions/|LICENSE)[^)]*\)", r"\1", text
