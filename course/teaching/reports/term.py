@@ -90,13 +90,21 @@ def _counting(records: list[Record]) -> Record:
 def _mean(
     percents: dict[str, float], weights: Mapping[str, float], drop: int
 ) -> tuple[float, list[str]]:
-    """The weighted mean without the `drop` lowest of the marks that have no weight of their own.
+    """The weighted mean without up to `drop` of the lowest marks that have no weight of their own.
+
+    A mark is dropped only if that helps.
 
     >>> _mean({"a": 90, "b": 90, "final": 0}, {"final": 8}, drop=1)
-    (10.0, ['a'])
+    (18.0, [])
+    >>> _mean({"a": 90, "b": 0, "final": 90}, {"final": 8}, drop=1)
+    (90.0, ['b'])
     """
+
+    def without(dropped: list[str]) -> float:
+        kept = {name: weights.get(name, 1) for name in percents if name not in dropped}
+        mean = sum(weight * percents[name] for name, weight in kept.items()) / sum(kept.values())
+        return round(mean, 2)
+
     lowest = sorted((name for name in percents if name not in weights), key=percents.__getitem__)
-    dropped = lowest[: min(drop, len(percents) - 1)]
-    kept = {name: weights.get(name, 1) for name in percents if name not in dropped}
-    mean = sum(weight * percents[name] for name, weight in kept.items()) / sum(kept.values())
-    return round(mean, 2), sorted(dropped)
+    best = max((lowest[:n] for n in range(min(drop, len(percents) - 1) + 1)), key=without)
+    return without(best), sorted(best)

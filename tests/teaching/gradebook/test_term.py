@@ -49,7 +49,7 @@ def test_what_has_a_weight_is_never_dropped(week, files, tmp_path, capsys):
     final.run({"b.ipynb": final.notebook(BO)}, ROSTER)
     others = [second.out, final.out, "--weight", "final=8"]
     assert totals(week, *others) == {"Ada": "20", "Bo": "60", "Cleo": "10", "Dev": "0"}
-    assert totals(week, *others, "--drop", 1)["Ada"] == "11.11"
+    assert [totals(week, *others, "--drop", 1)[name] for name in ("Ada", "Bo")] == ["20", "66.67"]
     assert cli.main(["term", str(week.out), "--weight", "quiz=2"]) == 1
     assert "the assignments are link" in capsys.readouterr().err
 
