@@ -122,12 +122,10 @@ class Chain(Summary):
         array([[1., 0., 0.],
                [0., 0., 1.]])
         """
-        if len(self._recurrent) == 1:
-            return self.stationary()[None]
         self._check_size(len(self._recurrent), "closed classes")
         laws = np.zeros((len(self._recurrent), len(self.states)))
         for pi, closed in zip(laws, self._recurrent):
-            pi[closed] = equations.stationary(block(self._rates, closed, closed))
+            pi[closed] = self._stationary_by_class[closed]
         return laws
 
     def average(self, reward: Callable[[Any], float]) -> float:
@@ -243,6 +241,19 @@ class Chain(Summary):
     @cached_property
     def _recurrent(self) -> list[np.ndarray]:
         return [m for m, closed in zip(self._partition.members(), self._partition.closed) if closed]
+
+    @cached_property
+    def _stationary_by_class(self) -> np.ndarray:
+        """The stationary distributions of all the closed classes, side by side in one array."""
+        if len(self._recurrent) == 1:
+            return self.stationary()
+        laws = np.zeros(len(self.states))
+        for closed in self._recurrent:
+            if len(closed) == 1:
+                laws[closed] = 1.0
+            else:
+                laws[closed] = equations.stationary(block(self._rates, closed, closed))
+        return laws
 
     def _closed_class(self) -> np.ndarray:
         if len(self._recurrent) > 1:

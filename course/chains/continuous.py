@@ -136,7 +136,7 @@ class CTMC(Chain):
         array([1.25, 1.25])
         """
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / (self.stationary_distributions().sum(axis=0) * self._leaving)
+            return 1 / (self._stationary_by_class * self._leaving)
 
     def simulate(self, until: float, start: Any = None, seed: Seed = None) -> Trajectory:
         """A sample path: stay an exponential time of rate q_i, then take a step of the jump chain.

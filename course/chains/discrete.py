@@ -133,7 +133,7 @@ class DTMC(Chain):
         array([4.   , 1.333])
         """
         with np.errstate(divide="ignore", over="ignore"):
-            return 1 / self.stationary_distributions().sum(axis=0)
+            return 1 / self._stationary_by_class
 
     def eigenvalues(self) -> np.ndarray:
         """The eigenvalues of P, largest modulus first. The second sets the speed of forgetting.

@@ -186,3 +186,7 @@ LINK = flip_flop(0.3, 0.1)
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ModelError, match=cause):
         call()
+
+
+def test_return_times_need_no_table_of_classes():
+    assert DTMC(sparse.eye_array(10_000, format="csr")).return_time().tolist() == [1] * 10_000
