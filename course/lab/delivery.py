@@ -29,15 +29,15 @@ def update(folder: Path, source: str | None, say: Callable[[str], None]) -> str:
     if folder.resolve() == bundled.folder("notebooks").parent:
         raise CourseError(f"{folder} holds the course's own files: choose another folder")
     delivered, before = read_record(folder / RECORD)
+    source = before if source is None else source
     try:
-        own = edition.read(wanted) if (wanted := before if source is None else source) else {}
+        own = edition.read(source) if source else {}
         chosen = edition.build(own) if own else edition.whole_course()
     except CourseError as error:
-        if source not in (None, before) or not (folder / edition.CONTENTS).exists():
+        if source != before or not (folder / edition.CONTENTS).exists():
             raise
         say(f"{error}. Your copy in {folder} stays as it is.")
         return edition.CONTENTS
-    source = wanted
     if own:
         write(folder / KEPT_EDITION, edition.packed(own))
     for name in sorted(delivered.keys() - chosen.files.keys()) if source or before else []:

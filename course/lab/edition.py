@@ -28,7 +28,7 @@ START_PAGE = "notebooks/00_start_here.ipynb"
 CONTENTS = "notebooks/00_contents.ipynb"
 MOST_BYTES = 200_000_000
 MOST_FOLDERS = 20
-_FOLDERS = ("notebooks", "exercises")
+FOLDERS = ("notebooks", "exercises")
 _LINK = re.compile(r"(!?)\[([^]\n]*)\]\(([^):#\s]+)(#[^)\s]*)?\)")
 
 
@@ -87,7 +87,7 @@ def packed(own: dict[str, bytes]) -> bytes:
 
 
 def _listed(folder: Path) -> dict[str, bytes]:
-    found = [folder / SETTINGS, *(p for kind in _FOLDERS for p in (folder / kind).rglob("*"))]
+    found = [folder / SETTINGS, *(p for kind in FOLDERS for p in (folder / kind).rglob("*"))]
     names = {path.relative_to(folder).as_posix(): path for path in found if not path.is_dir()}
     names = {name: path for name, path in names.items() if _is_wanted(name)}
     _check_size(sum(path.stat().st_size for path in names.values()))
@@ -115,7 +115,7 @@ def _is_wanted(name: str) -> bool:
     )
     if len(parts) > MOST_FOLDERS:
         raise CourseError(f"An edition's folders may be nested {MOST_FOLDERS} deep at most")
-    return name == SETTINGS or first in _FOLDERS and bool(rest) and plain
+    return name == SETTINGS or first in FOLDERS and bool(rest) and plain
 
 
 def _check_size(size: int) -> None:
@@ -133,7 +133,7 @@ def build(own: dict[str, bytes]) -> Edition:
         found = bundled.named("notebooks", lesson)
         mine = f"{lesson.removeprefix('notebooks/').removesuffix('.ipynb')}.ipynb"
         name = found.name if found and f"notebooks/{mine}" not in own else mine
-        for path in (f"{kind}/{name}" for kind in _FOLDERS):
+        for path in (f"{kind}/{name}" for kind in FOLDERS):
             files = {path: course[path]} | files if path in course else files
         if f"notebooks/{name}" not in files:
             raise CourseError(
@@ -191,7 +191,7 @@ def _contents(title: str, order: list[str], books: dict[str, Any]) -> bytes:
         lesson = f"[{_title(books[f'notebooks/{name}'], name)}]({quote(name)})"
         homework = f"[homework](../exercises/{quote(name)})" * (f"exercises/{name}" in books)
         rows.append(f"| {lesson} | {homework} |")
-    listed = {f"{kind}/{name}" for kind in _FOLDERS for name in order}
+    listed = {f"{kind}/{name}" for kind in FOLDERS for name in order}
     if others := sorted(books.keys() - listed):
         rows += ["", *(f"- [{_title(books[n], n)}](../{quote(n)})" for n in others)]
     cell = {"cell_type": "markdown", "id": "contents", "metadata": {}, "source": "\n".join(rows)}

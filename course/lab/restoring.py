@@ -11,19 +11,17 @@ from course.homework.assignment import notebook
 from course.lab import edition
 from course.lab.delivery import KEPT_EDITION, RECORD, free_name, read_record, write
 
-_KINDS = ("notebooks", "exercises")
-
 
 def locate(typed: Path, last_folder: Path) -> Path:
     """The student's file: from here if this is their copy, else in the one they opened last."""
     here = typed.expanduser().resolve()
     is_ours = here.is_relative_to(bundled.folder("notebooks").parent)
-    is_theirs = here.exists() and here.parent.name in _KINDS and not is_ours
+    is_theirs = here.exists() and here.parent.name in edition.FOLDERS and not is_ours
     if is_theirs or any((up / RECORD).exists() for up in here.parents):
         return here
     if not last_folder.is_dir():
         raise CourseError(f"{typed} is in no copy of the course. Give its whole path")
-    kinds = [here.parent.name] if here.parent.name in _KINDS else _KINDS
+    kinds = [here.parent.name] if here.parent.name in edition.FOLDERS else edition.FOLDERS
     paths = [last_folder / kind / here.with_suffix(".ipynb").name for kind in kinds]
     found = [path for path in paths if path.exists()] or paths[:1]
     if len(found) > 1:

@@ -1,6 +1,7 @@
 """`course grade`: add files to an output folder, run what has changed, and write every view."""
 
 import contextlib
+import copy
 import dataclasses
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -65,7 +66,7 @@ def grade(sources: Sequence[Path], out: Path, options: Options) -> list[Record]:
             kept = _adopt(gradebook, options)
             admitted = gradebook.admit(submissions)
         # Until the end only the new files are on record, so a run that fails changes no rule.
-        _save_files(gradebook)
+        _save_files(gradebook, before)
         for assignment in given:
             gradebook.keep_solution(assignment)
         catalog = Catalog([gradebook.folder / path for path in gradebook.solutions.values()])
@@ -118,8 +119,8 @@ def _adopt(gradebook: Gradebook, options: Options) -> list[str]:
     return [f"Kept from an earlier run: {', '.join(kept)}."] * bool(kept)
 
 
-def _save_files(gradebook: Gradebook) -> None:
-    stored = Gradebook(gradebook.out)
+def _save_files(gradebook: Gradebook, before: Gradebook) -> None:
+    stored = copy.copy(before)
     stored.files, stored.runs, stored.is_complete = gradebook.files, gradebook.runs, False
     stored.save()
 

@@ -12,7 +12,7 @@ from course._core import checks
 from course._core.errors import CourseError
 from course.homework.assignment.draws import PLACEHOLDER, Draws, digest, edition_of, normal_id
 from course.homework.assignment.markup import BANNER, count_points
-from course.homework.checking import hand_in, screen, self_check, tutor
+from course.homework.checking import screen, self_check, tutor
 from course.homework.checking.generator import SteadyGenerator
 from course.homework.checking.key import Key, key_for
 from course.homework.questions import context
@@ -132,6 +132,8 @@ class Homework:
     def hand_in(self) -> None:
         """Run the saved notebook as the grader will, and copy it to the one file to upload."""
         if not self._context:
+            from course.homework.checking import hand_in
+
             name, namespace = self._draws.assignment, sys._getframe(1).f_globals
             screen.show(hand_in.from_a_cell(name, namespace, screen.cells_run()).text)
 

@@ -5,6 +5,7 @@ adjustments.csv whenever a view needs them, so none is ever out of date.
 """
 
 import hashlib
+import itertools
 import json
 import os
 from collections.abc import Sequence
@@ -151,11 +152,8 @@ class Gradebook:
         for file in (file for file in self.files if not file.name):
             source, name = file.place
             longer = f"{(self.out / source).resolve().name}/{name}"
-            names = [
-                name,
-                longer,
-                *(f"{longer} ({n + 2})" for n in range(self.runs + len(admitted))),
-            ]
+            numbered = (f"{longer} ({n})" for n in itertools.count(2))
+            names = itertools.chain([name, longer], numbered)
             file.name = next(name for name in names if name.casefold() not in taken)
             taken.add(file.name.casefold())
 

@@ -191,7 +191,7 @@ def _merged(
     lines, moved = {}, set()
     for record, item in answers:
         line = sheet.lines.get(key := _key(owners[record], item), {})
-        if not line.get("points") and (former := _former_key(record, item, marked)):
+        if marked and not line.get("points") and (former := _former_key(record, item, marked)):
             line = marked[former]
             moved.add(former)
         line = dict.fromkeys(COLUMNS, "") | line

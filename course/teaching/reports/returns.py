@@ -20,16 +20,15 @@ def write(
         by_file[id(record.file)].append(record)
     for_lms = any(record.sender and record.sender.feedback for record in records)
     by_hand = []
+    taken: set[str] = set()
     with zipfile.ZipFile(out / "return.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for members in by_file.values():
             final = [record for record in members if record.state == State.FINAL]
             if not for_lms:
                 for record in final:
                     archive.write(out / "feedback" / feedback.names[record], feedback.names[record])
-            elif final == members and (name := _name(members, roster)) not in (
-                "",
-                *archive.namelist(),
-            ):
+            elif final == members and (name := _name(members, roster)) and name not in taken:
+                taken.add(name)
                 archive.writestr(name, _content(name, final[0], feedback, out))
             else:
                 by_hand += final
