@@ -85,7 +85,7 @@ def grade(sources: Sequence[Path], out: Path, options: Options) -> list[Record]:
         gradebook.is_complete = True
         gradebook.save()
         neighbors.leave_trace(gradebook, records)
-    _report(records, unchanged, lines, out)
+    _report(records, unchanged, [*lines, f"Sandbox: {sandbox.kind}."], out)
     return records
 
 

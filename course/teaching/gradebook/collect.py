@@ -68,8 +68,10 @@ def _label(path: Path | str) -> str:
 
 
 def _is_litter(name: str) -> bool:
+    """A hidden notebook may be homework, but for macOS's `._` files and Jupyter's `.~` drafts."""
     hidden = name.startswith(".") and name not in (".", "..")
-    return hidden or name.lower() in _LITTER
+    is_notebook = name.lower().endswith(".ipynb") and not name.startswith(("._", ".~"))
+    return hidden and not is_notebook or name.lower() in _LITTER
 
 
 def _files(folder: Path, ignore: set[Path]) -> Iterator[Path]:

@@ -46,7 +46,9 @@ def test_a_canvas_export_from_zip_to_gradebook(tmp_path):
     entries = {
         "garciajose_LATE_101_9001_hw 3 (é).ipynb": solved["s1"],
         "garciajose_LATE_101_9002_notes.pdf": "%PDF",
-        "smithann_102_9003_hw.zip": zipped({"hw/hw.ipynb": solved["s2"], "hw/a.csv": "1"}),
+        "smithann_102_9003_hw.zip": zipped(
+            {"hw/.hw.ipynb": solved["s2"], "hw/._hw.ipynb": "x", "hw/a.csv": "1"}
+        ),
         "wuli_103_9004_hw.pdf": "%PDF",
         "__MACOSX/._smithann_102_9003_hw.zip": "x",
         ".ipynb_checkpoints/hw-checkpoint.ipynb": solved["s1"],
