@@ -1,11 +1,15 @@
 """Starting JupyterLab in the student's folder."""
 
 import asyncio
+import contextlib
 import os
 import sys
+import urllib.request
+import webbrowser
 from pathlib import Path
 
 from course.lab import history
+from course.lab.delivery import write
 from course.lab.saving import before_saving
 
 
@@ -13,6 +17,11 @@ def launch(folder: Path, start: str, options: list[str]) -> None:
     from jupyterlab.labapp import LabApp
     from traitlets.config import Config
 
+    if address := _running(folder):
+        print(f"The course is running already, at {address}")
+        if "--no-browser" not in options:
+            webbrowser.open(address)
+        return
     # The kernel must be this Python, even if the user has registered another as "python3".
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()])
@@ -28,7 +37,11 @@ def launch(folder: Path, start: str, options: list[str]) -> None:
     defaults.LabApp.workspaces_dir = str(workspaces := folder / ".course-workspaces")
     has_tabs = any(b'"notebook:' in path.read_bytes() for path in workspaces.glob("default*"))
     defaults.LabApp.default_url = "/lab" if has_tabs else f"/lab/tree/{start}"
+    # A browser keeps unsaved edits under the server's address, so a folder keeps its port.
+    with contextlib.suppress(OSError, ValueError):
+        defaults.ServerApp.port = int((workspaces / "port").read_text())
     server = LabApp.initialize_server(argv=options, config=defaults)
+    write(workspaces / "port", str(server.port).encode())
     server.contents_manager.register_pre_save_hook(before_saving)
 
     async def follow_renaming(logger: object, schema_id: str, data: dict) -> None:
@@ -41,6 +54,19 @@ def launch(folder: Path, start: str, options: list[str]) -> None:
     server.web_app.settings["page_config_data"]["courseFolder"] = "yes"
     server.start()
     _wind_up(server.io_loop.asyncio_loop)
+
+
+def _running(folder: Path) -> str:
+    """The address of a server that has this folder and answers, if there is one."""
+    from jupyter_server.serverapp import list_running_servers
+
+    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    for server in list_running_servers():
+        if Path(server["root_dir"]) == folder:
+            url, query = server["url"], f"?token={server['token']}"
+            with contextlib.suppress(OSError), without_proxy.open(f"{url}api/me{query}", timeout=5):
+                return f"{url}lab{query}"
+    return ""
 
 
 def _wind_up(loop: asyncio.AbstractEventLoop) -> None:

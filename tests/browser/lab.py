@@ -43,15 +43,18 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def environment(home):
+    others = {k: v for k, v in os.environ.items() if not k.startswith(("JUPYTER", "XDG"))}
+    return others | {"HOME": str(home), "USERPROFILE": str(home)}
+
+
 @contextmanager
 def serving(command, url, home):
     """Run a server until it answers at `url`, with `home` for all its settings."""
-    environment = {k: v for k, v in os.environ.items() if not k.startswith(("JUPYTER", "XDG"))}
-    environment |= {"HOME": str(home), "USERPROFILE": str(home)}
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     log = home / "server.log"
     with log.open("wb") as out:
-        server = subprocess.Popen(command, cwd=home, env=environment, stdout=out, stderr=out)
+        server = subprocess.Popen(command, cwd=home, env=environment(home), stdout=out, stderr=out)
     try:
         for _ in range(PATIENCE // 200):
             assert server.poll() is None, log.read_text(encoding="utf-8")

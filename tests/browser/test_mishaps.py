@@ -1,9 +1,11 @@
 """One step off the usual path in JupyterLab: no work is lost, and nothing hangs in silence."""
 
 import json
+import subprocess
 import sys
 from contextlib import ExitStack
 
+import nbformat
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
@@ -197,6 +199,34 @@ def test_the_place_and_unsaved_edits_outlast_the_page_and_the_server(day):
     press(lab.notebook(page), "Earlier text")
     expect(page.locator(".course-earlier pre").first).to_contain_text("and never saved")
     press(page.locator(".jp-Dialog"), "Close")
+
+
+def test_a_folder_keeps_its_one_server_and_its_port(day, tmp_path):
+    port, command = lab.free_port(), [sys.executable, "-m", "course", "lab", "--no-browser"]
+    command += ["--allow-root", "--ip=127.0.0.1"]
+    answering, work = f"http://127.0.0.1:{port}/api", tmp_path / "chains-and-queues-work"
+    page = lab.new_page(day.page.context.browser)
+    with lab.serving([*command, f"--port={port}"], answering, tmp_path):
+        again = subprocess.check_output(
+            command, env=lab.environment(tmp_path), text=True, timeout=60
+        )
+        page.goto(
+            again.partition("running already, at ")[2].strip().replace("?", f"/tree/{HOMEWORK}?")
+        )
+        editor = page.locator(".cm-content", has_text="your-id")
+        expect(page.locator("#jp-main-statusbar")).to_contain_text("Idle")
+    expect(page.locator(".course-status").first).to_contain_text("No connection")
+    page.wait_for_timeout(11_000)  # JupyterLab asks for its sessions every ten seconds.
+    expect(page.locator(".jp-Dialog")).to_have_count(0, timeout=100)
+    editor.fill("# typed while stopped")
+    with page.expect_download() as copy:
+        press(page, "Download a copy")
+    stored = nbformat.read(copy.value.path(), 4)
+    assert "# typed while stopped" in [cell.source for cell in stored.cells]
+    with lab.serving(command, answering, tmp_path):
+        expect(page.locator(".course-status").first).not_to_contain_text("Not saved")
+    assert "# typed while stopped" in (work / HOMEWORK).read_text("utf-8")
+    page.close()
 
 
 def test_a_change_elsewhere_is_followed_or_else_both_versions_are_kept(day):

@@ -12,6 +12,7 @@ type Lab = typeof import("@jupyterlab/apputils") &
   typeof import("@jupyterlab/coreutils") &
   typeof import("@jupyterlab/statedb") &
   typeof import("@lumino/disposable") &
+  typeof import("@lumino/signaling") &
   typeof import("@lumino/widgets");
 
 type Kind = "lesson" | "homework" | "practice" | "own";

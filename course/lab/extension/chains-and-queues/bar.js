@@ -3,16 +3,16 @@ import { button, element } from "./dom.js";
 import { offerEarlierText } from "./earlier.js";
 import { handIn } from "./hand_in.js";
 import { lab } from "./lab.js";
-import { isCutOff } from "./practice.js";
 import { restore } from "./restore.js";
+import { isCutOff } from "./runner.js";
 
 const NOT_SAVED = {
-  unreachable: "Not saved: the server has stopped. This browser keeps your edits. Start the course again.",
+  unreachable: "Not saved: the server has stopped. Start the course again, and this tab will save your edits.",
   failed: "Not saved: the file cannot be written. Is the disk full? This browser keeps your edits.",
   conflict: "Not saved: the file has also been changed elsewhere, as in another tab.",
   "": "",
 };
-const CUT_OFF = "No connection to Python. Your answers so far are kept. Has the server stopped?";
+const CUT_OFF = "No connection to Python. Your answers so far are kept. If the server has stopped, start the course again.";
 const COPY = "This is a copy to upload. Make corrections in the original, and hand in again.";
 
 /**
@@ -27,8 +27,9 @@ export function addBar(app, panel, kind, runner, saver) {
   const start = button(`Run this ${kind}`, () => runner.runAll(), true);
   const stop = button("Stop", () => runner.stop());
   const both = button("Keep both versions", () => saver.keepBoth(), true);
+  const copy = button("Download a copy", () => saver.downloadCopy(), true);
   const bar = new lab.Widget({ node: element("div", "course-bar") });
-  bar.node.append(start, stop, both, status);
+  bar.node.append(start, stop, both, copy, status);
   if (kind === "homework" && !isCopy) bar.node.append(button("Hand in", () => handIn(app, panel, saver)));
   if (!isCopy) bar.node.append(button("Earlier text", () => offerEarlierText(app, panel, saver)));
   if (kind !== "own" && !isCopy && !/_(old|recovered|unsaved_)\d+\.ipynb$/.test(context.path)) {
@@ -48,12 +49,13 @@ export function addBar(app, panel, kind, runner, saver) {
     own: "",
   }[kind];
   return () => {
-    const cutOff = kind === "practice" && isCutOff(panel) ? CUT_OFF : "";
-    const warning = cutOff || NOT_SAVED[saver.problem] || (isCopy ? COPY : "");
+    const cutOff = (kind === "practice" ? isCutOff(panel) : runner.isLongCutOff) ? CUT_OFF : "";
+    const warning = NOT_SAVED[saver.problem] || cutOff || (isCopy ? COPY : "");
     stop.hidden = !runner.activity;
     stop.textContent = runner.ignoresStop ? "Restart the kernel" : "Stop";
     start.hidden = !runner.asleep || Boolean(runner.activity || warning);
     both.hidden = saver.problem !== "conflict";
+    copy.hidden = !["unreachable", "failed"].includes(saver.problem);
     bar.toggleClass("course-attention", !start.hidden || Boolean(warning));
     const idle = runner.asleep ? asleep : "";
     status.title = status.textContent = warning || runner.activity || idle;

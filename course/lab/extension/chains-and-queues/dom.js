@@ -20,6 +20,9 @@ export function button(text, action, primary = false) {
 export const within = ({ target }, selector) =>
   target instanceof Element ? target.closest(selector) : null;
 
+/** @type {(href: string, name: string) => void} */
+export const download = (href, name) => Object.assign(document.createElement("a"), { href, download: name }).click();
+
 /** @param {number} ms */
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 

@@ -3,7 +3,7 @@
 (() => {
   const here = /** @type {HTMLScriptElement} */ (document.currentScript).src;
   const PACKAGES = ["apputils", "cells", "coreutils", "statedb"].map((name) => `@jupyterlab/${name}`);
-  PACKAGES.push("@lumino/disposable", "@lumino/widgets");
+  PACKAGES.push("@lumino/disposable", "@lumino/signaling", "@lumino/widgets");
   /** @type {ShareScope} */
   let scope;
 

@@ -1,5 +1,5 @@
 // Hand in. The receipt is a dialog, so the file that it offers is always what is on the screen.
-import { element, sourceOf } from "./dom.js";
+import { download, element, sourceOf } from "./dom.js";
 import { lab } from "./lab.js";
 import { callPython } from "./python.js";
 
@@ -21,8 +21,7 @@ export async function handIn(app, panel, saver) {
   const { button } = await lab.showDialog({ title: "Hand in", body, buttons });
   if (!button.accept) return;
   const path = lab.PathExt.join(lab.PathExt.dirname(panel.context.path), file);
-  const href = await app.serviceManager.contents.getDownloadUrl(path);
-  Object.assign(document.createElement("a"), { href, download: "" }).click();
+  download(await app.serviceManager.contents.getDownloadUrl(path), lab.PathExt.basename(path));
 }
 
 /** @type {(app: App, panel: Panel) => Promise<{text: string, file?: string}>} */

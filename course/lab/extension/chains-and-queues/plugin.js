@@ -27,6 +27,8 @@ export const plugin = {
   requires: [lab.IStateDB],
   activate(app, /** @type {StateDB} */ state) {
     guardControls();
+    // JupyterLab's dialog about a lost server takes the keys and keeps coming back. The bar says it instead.
+    if (lab.PageConfig.getOption("courseFolder")) app.started.then(() => lab.Signal.disconnectSender(app.serviceManager));
     app.docRegistry.addWidgetExtension("Notebook", {
       createNew(/** @type {Panel} */ panel) {
         const { context } = panel;

@@ -1,16 +1,11 @@
 // The practice notebook lives in its kernel: start it unasked, and take no answers that it cannot save.
 import { isCode, sourceOf, within } from "./dom.js";
+import { isCutOff } from "./runner.js";
 
 const CALL = "import course.homework\n\ncourse.homework.practice()";
 
 /** @param {Cell} cell */
 export const isPractice = (cell) => sourceOf(cell).includes("course.homework.practice(");
-
-/** @param {Panel} panel */
-export const isCutOff = (panel) => {
-  const kernel = panel.sessionContext.session?.kernel;
-  return Boolean(kernel) && kernel.connectionStatus !== "connected";
-};
 
 /** @type {(panel: Panel, runner: Runner) => () => void} */
 export function keepPracticing(panel, runner) {

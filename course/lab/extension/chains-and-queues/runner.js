@@ -13,6 +13,12 @@ export function hasExplorer(cell) {
   return flagged || (isCode(cell) && /^@explore\(/m.test(sourceOf(cell)));
 }
 
+/** @param {Panel} panel */
+export const isCutOff = (panel) => {
+  const kernel = panel.sessionContext.session?.kernel;
+  return Boolean(kernel) && kernel.connectionStatus !== "connected";
+};
+
 export class Runner {
   #progress = "";
   onChange = () => {};
@@ -25,6 +31,7 @@ export class Runner {
   #printed = 0;
   #busySince = Infinity;
   #stoppedAt = Infinity;
+  #cutOffSince = Infinity;
 
   /** @param {Panel} panel @param {Place} place @param {(cell: Cell) => boolean} isRun Which cells it runs. */
   constructor(panel, place, isRun) {
@@ -75,7 +82,8 @@ export class Runner {
     const kernel = this.panel.sessionContext.session?.kernel;
     const isWorking = this.#unanswered.size > 0 || ["busy", "unknown"].includes(kernel?.status);
     const isBusy = kernel?.connectionStatus === "connected" && isWorking;
-    const shown = this.activity;
+    const shown = this.activity || this.isLongCutOff;
+    this.#cutOffSince = isCutOff(this.panel) ? Math.min(this.#cutOffSince, performance.now()) : Infinity;
     this.#busySince = isBusy ? Math.min(this.#busySince, performance.now()) : Infinity;
     if (!isBusy) [this.#stoppedAt, this.#printed] = [Infinity, 0];
     if (shown) this.onChange();
@@ -132,6 +140,10 @@ export class Runner {
 
   get isLongBusy() {
     return performance.now() - this.#busySince > LONG_MS;
+  }
+
+  get isLongCutOff() {
+    return performance.now() - this.#cutOffSince > LONG_MS;
   }
 
   /** A loop that catches every exception does. */

@@ -1,9 +1,10 @@
 // What a student types is saved two seconds later. Until the server has it, the browser keeps it.
-import { frozen } from "./dom.js";
+import { download, frozen, pause } from "./dom.js";
 import { lab } from "./lab.js";
 
 const DELAY_MS = 2000;
 const LONGEST_DELAY_MS = 5000;
+const PATIENCE_MS = 15000;
 const RETRY_MS = 30000;
 const TAB = Math.random();
 
@@ -132,7 +133,11 @@ export class Saver {
   async #saveOrFollow(evenIfUnedited = false) {
     const { context } = this.panel;
     const options = { content: false, hash: true };
-    const file = await this.app.serviceManager.contents.get(context.path, options).catch((e) => e);
+    // A server that is suspended, as by Ctrl+Z, takes the request and never answers.
+    const file = await Promise.race([
+      this.app.serviceManager.contents.get(context.path, options).catch((e) => e),
+      pause(PATIENCE_MS).then(() => new Error("No answer")),
+    ]);
     const isEdited = this.#text() !== this.#saved;
     if (file instanceof Error && /** @type {any} */ (file).response?.status !== 404) return "unreachable";
     const isChanged = !(file instanceof Error) && file.hash !== this.#hash;
@@ -140,6 +145,12 @@ export class Saver {
     if (isChanged) await frozen(this.panel, () => context.revert());
     else if (isEdited || evenIfUnedited) await this.#save();
     return "";
+  }
+
+  /** What is on the screen, as a file that needs no server. */
+  downloadCopy() {
+    const file = new Blob([JSON.stringify(this.#json(), null, 1)], { type: "application/x-ipynb+json" });
+    download(URL.createObjectURL(file), lab.PathExt.basename(this.panel.context.path));
   }
 
   /** End a conflict: this tab's version goes into a file of its own. */
