@@ -24,7 +24,8 @@ MARKED = LABELS.lower().split()
 _LABEL = re.compile(
     rf"(?s)\*\*({LABELS.replace(' ', '|')})( \d+)?(?: \(((?:(?!\*\*).)+)\))?[.:]?\*\*\s*"
 )
-_CAPTION = re.compile(r"# (Figure|Table|Code): *(.+)\n?")
+# A cell magic must stay on the first line, and a comment in QNAP starts with &.
+_CAPTION = re.compile(r"(%%.*\n)?[#&] (Figure|Table|Code): *(.+)\n?")
 _FOR_THE_SCREEN = re.compile(r"""(?s)<span class=["']screen["']>.*?</span> *""")
 
 
@@ -101,8 +102,8 @@ def _marked(source: str) -> list[Passage]:
 
 def _code_cell(cell: Any, number: int) -> list[Passage]:
     caption = _CAPTION.match(cell.source)
-    mark, title = caption.groups() if caption else ("", "")
-    source = cell.source[caption.end() :] if caption else cell.source
+    magic, mark, title = caption.groups("") if caption else ("", "", "")
+    source = magic + cell.source[caption.end() :] if caption else cell.source
     is_shown = "hide-input" not in cell.metadata.get("tags", []) and not _is_setup(source)
     code = [Passage("code", _pre(source, "code"), source)] * (is_shown or mark == "Code")
     outputs = [x for output in cell.outputs if (x := _output(output, number))]

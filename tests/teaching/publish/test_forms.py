@@ -62,6 +62,7 @@ def test_a_slide_is_a_whole_marked_block_and_nothing_else(tmp_path):
         "*Play*.</span> Second.\n\n$$\nx\n$$\n\nThird.\n\n**Step 2 (Add $x$).** Fourth.",
         "**Step size** is no label.\n\n$$\ny\n$$",
         ("# Table: Losses\nprint(loss)", "0.25"),
+        ("%%qnap\n& Code: Two\n/EXEC/ PRINT(2);", "2"),
         ("print(unmarked)", "0.5"),
         "**Predict.** As 1.1.0 marked it?",
         "<details><summary>What to notice</summary>\n\nYes.\n\n</details>",
@@ -73,6 +74,7 @@ def test_a_slide_is_a_whole_marked_block_and_nothing_else(tmp_path):
         ("Theorem", "Erlang B (1917)", ["First. Second.", "$$\nx\n$$", "Third."]),
         ("Step 2", r"Add <nobr>\(x\)</nobr>", ["Fourth."]),
         ("", "Losses", ["0.25"]),
+        ("", "Two", ["%%qnap\n/EXEC/ PRINT(2);", "2"]),
         ("Predict", "Loss", ["As 1.1.0 marked it?"]),
         ("What to notice", "Loss", ["Yes."]),
     ]

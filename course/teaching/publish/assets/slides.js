@@ -10,7 +10,19 @@ function fit(slide) {
     body.style.fontSize = `${size}px`;
     if (!overflows()) break;
   }
+  slide.querySelectorAll(".live").forEach(arrange);
   slide.classList.remove("measuring");
+}
+
+function arrange(explorer) {
+  const image = explorer.querySelector("img");
+  const ratio = image.getAttribute("width") / image.getAttribute("height");
+  const widthIf = (isBeside) => {
+    explorer.classList.toggle("beside", isBeside);
+    const fits = explorer.scrollHeight <= explorer.clientHeight + 1;
+    return fits * Math.min(image.clientWidth, image.clientHeight * ratio);
+  };
+  explorer.classList.toggle("beside", widthIf(true) > widthIf(false));
 }
 
 // The speaker's window gets a copy of the notes, without the style sheet that HTML formulas need.
