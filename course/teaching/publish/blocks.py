@@ -132,9 +132,9 @@ def _with_pictures(cell: Any, folder: Path) -> str:
 
 
 def _is_setup(source: str) -> bool:
-    """Imports and settings, or the code of a picture."""
+    """Imports and settings, the name of something to display, or the code of a picture."""
     code = re.sub(r"(?m)^(from .*\([^)]*\)|(import|from) .*|np\.set_printoptions.*)$", "", source)
-    return not code.strip() or bool(re.search(r"^@(explore|figure)\(", code, re.MULTILINE))
+    return bool(re.fullmatch(r"\s*\w*\s*", code) or re.search(r"(?m)^@(explore|figure)\(", code))
 
 
 def _pre(text: str, kind: str) -> str:

@@ -1,6 +1,7 @@
 """Lessons as a book to print: numbered figures and exercises, solutions and an index."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
@@ -25,6 +26,7 @@ class Chapter:
     """The anchor and the title of each."""
     solutions: list[tuple[str, str, str]] = field(default_factory=list)
     """The anchor, the heading and the text of each."""
+    counts: Counter[str] = field(default_factory=Counter)
 
     @property
     def prefix(self) -> str:
@@ -36,6 +38,10 @@ class Chapter:
     def running_head(self) -> str:
         """For a style sheet. Every character is escaped, so that no title can end the string."""
         return "".join(f"\\{ord(letter):06x}" for letter in self.lesson.short_title)
+
+    def next_number(self, kind: str) -> str:
+        self.counts[kind] += 1
+        return f"{self.prefix}{self.counts[kind]}"
 
     def solved(self, heading: str, html: str) -> str:
         """Keep a solution for the end of the book, and give the words that point to it."""
@@ -79,11 +85,11 @@ def number_pages(page: Path) -> None:
 def _chapter(lesson: Lesson, recordings: Recordings) -> Chapter:
     chapter = Chapter(lesson)
     recorded = lesson.paired_with(recordings)
-    exercise, figures, tables = "Exercise", 0, 0
+    exercise = "Exercise"
     for number, block in enumerate(lesson.blocks):
-        if block.kind == "listing" and block.text == "Table":
-            tables += 1
-            block = replace(block, title=f"Table {chapter.prefix}{tables}. {block.title}")
+        if block.kind == "listing":
+            kind = "Table" if block.text == "Table" else "Listing"
+            block = replace(block, title=f"{kind} {chapter.next_number(kind)}. {block.title}")
         elif block.kind == "exercise":
             exercise = block.text.replace(" ", f" {chapter.prefix}")
             block = replace(block, text=exercise)
@@ -93,9 +99,8 @@ def _chapter(lesson: Lesson, recordings: Recordings) -> Chapter:
         elif block.kind == "fold" and block.text == "Solution":
             html = chapter.solved(exercise, block.html)
         elif block.kind in ("explorer", "figure"):
-            figures += 1
             title = _sentence(inline(block.title) or escape(block.text))
-            figure = f"{chapter.prefix}{figures}"
+            figure = chapter.next_number("Figure")
             if found := recorded.get(number):
                 html = stills.html(found["stills"], block.text, figure, title, "live")
             else:
@@ -108,7 +113,8 @@ def _chapter(lesson: Lesson, recordings: Recordings) -> Chapter:
         chapter.parts.append(f'<h2 id="{anchor}">Problems</h2>')
     for heading, question, solution in printed:
         pointer = chapter.solved(heading, _typeset(solution))
-        chapter.parts.append(f"<h3>{escape(heading)}</h3>{_typeset(question)}{pointer}")
+        text = f"<h3>{escape(heading)}</h3>{_typeset(question)}{pointer}"
+        chapter.parts.append(f'<div class="is-problem">{text}</div>')
     return chapter
 
 

@@ -66,9 +66,10 @@ def html(stills: list[Still], alt: str, figure: str, title: str, folder: str) ->
     }
     parts = []
     for number, still in enumerate(stills):
-        own = _listed({k: v for k, v in still.settings.items() if k not in shared})
-        # A preset's name is left out if the settings already say it.
-        preset = escape(f"{still.preset}:") * (escape(still.preset) not in own.replace("\xa0", " "))
+        own_settings = {k: v for k, v in still.settings.items() if k not in shared}
+        own = _listed(own_settings)
+        # One setting that differs says as much as a preset's name.
+        preset = escape(f"{still.preset}:") * (bool(still.preset) and len(own_settings) > 1)
         name = f"<b>{figure}({chr(ord('a') + number)}) {preset}</b> {own}<br>" * bool(own)
         numbers = "; ".join(escape(f"{k}:\xa0{v}" if k else v) for k, v in still.numbers)
         parts.append(

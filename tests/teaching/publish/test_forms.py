@@ -1,5 +1,6 @@
 """What goes on the slides, into the book and into the plan of a class."""
 
+import ast
 import re
 from types import SimpleNamespace
 
@@ -41,6 +42,27 @@ def test_every_block_and_picture_has_a_title_and_none_gives_orders_to_a_reader_o
     assert not [block.text for block in lesson.blocks if block.kind in titled and not block.title]
     text = " ".join(x.html for x in lesson.blocks if x.kind not in ("figure", "explorer", "code"))
     assert not re.findall(r"(?:[.>,] ?|and |[Tt]hen )(?:[Pp]ress|[Dd]rag|[Cc]lick) .{0,40}", text)
+
+
+def defined_and_used(source):
+    nodes = [] if source.startswith("%") else list(ast.walk(ast.parse(source)))
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    defined = {node.id for node in names if isinstance(node.ctx, ast.Store)}
+    defined |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    defined |= {node.arg for node in nodes if isinstance(node, ast.arg)}
+    return defined, {node.id for node in names} - defined
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_printed_code_needs_no_name_that_only_unprinted_code_defines(path):
+    parts = [part for block in blocks.read(path).blocks for part in [block, *block.inner]]
+    printed = [part.text for part in parts if part.html.startswith('<pre class="code">')]
+    cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    anywhere = set().union(*(defined_and_used(source)[0] for source in cells))
+    explained = set(re.findall(r"# `(\w+)`", "".join(printed)))
+    for defined, used in map(defined_and_used, printed):
+        assert not used & anywhere - explained
+        explained |= defined
 
 
 def own_lesson(folder, *cells):
