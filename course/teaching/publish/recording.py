@@ -1,5 +1,6 @@
 """Running a lesson's explorers beforehand, so that a page can show them with no kernel."""
 
+import functools
 import json
 import multiprocessing
 import sys
@@ -19,6 +20,7 @@ from traitlets.config import Config
 
 from course._core import bundled
 from course._core.errors import CourseError
+from course.qnap.magic import load_ipython_extension
 from course.show.controls import tidy
 from course.show.explorer import Explorer
 from course.teaching.publish import grid, stills
@@ -33,6 +35,8 @@ Recordings = dict[int, list[dict[str, Any]]]
 def explorers_of(path: Path) -> list[tuple[int, Explorer]]:
     """Run the lesson in this process, and give each explorer with the number of its cell."""
     shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    # Importing QNAP adds `%%qnap` to the shell, but it may have been imported before there was one.
+    load_ipython_extension(shell)
     shown: list[Explorer] = []
     formatter: Any = shell.display_formatter
     formatter.ipython_display_formatter.for_type(Explorer, shown.append)
@@ -64,9 +68,9 @@ def record(lessons: Sequence[Path], folder: Path, frames: int = FRAMES) -> Itera
 
     With no `frames`, only the pictures of the book are drawn.
     """
+    job = functools.partial(_record, folder=folder.resolve(), frames=frames)
     with fresh_processes() as pool:
-        jobs = [pool.submit(_record, path.resolve(), folder.resolve(), frames) for path in lessons]
-        yield from (job.result() for job in jobs)
+        yield from pool.map(job, [path.resolve() for path in lessons])
 
 
 def _record(path: Path, folder: Path, frames: int) -> Recordings:

@@ -2,6 +2,9 @@
 
 import ast
 import re
+import shutil
+import subprocess
+import sysconfig
 from types import SimpleNamespace
 
 import nbformat
@@ -210,6 +213,14 @@ def test_no_page_is_written_without_its_scripts(command, tmp_path, monkeypatch, 
     assert cli.main([command, "1", "--out", str(tmp_path)]) == 1
     assert "mathjax.zip is missing" in capsys.readouterr().err
     assert not list(tmp_path.glob("*.html"))
+
+
+def test_the_installed_command_runs_a_lesson_with_qnap(tmp_path):
+    cells = [v4.new_code_cell(x) for x in ("from course import qnap", "%%qnap\n/EXEC/ PRINT(2);")]
+    nbformat.write(v4.new_notebook(cells=cells), tmp_path / "mine.ipynb")
+    command = shutil.which("course", path=sysconfig.get_path("scripts"))
+    subprocess.run([command, "slides", "mine.ipynb", "--out", "slides"], cwd=tmp_path, check=True)
+    assert "PRINT(2)" in (tmp_path / "slides/mine.html").read_text("utf-8")
 
 
 def test_a_lesson_that_does_not_exist_is_named(tmp_path, capsys):
