@@ -63,7 +63,7 @@ class Gradebook:
         self.given: dict[str, list[Choice]] = stored.get("given", {})
         """By flag, and for solutions by name: what the runs so far were given, the latest last."""
         self.totals: dict[str, list[float]] = stored.get("totals", {})
-        """By assignment and student: each total that has been final, as a fraction."""
+        """By assignment and student: each total that the LMS may have from here, as a fraction."""
         self.latest: dict[str, float | None] = stored.get("latest", {})
         """Likewise, the last that was final or had been typed into the LMS. None is an excuse."""
         self.so_far: dict[str, float | None] = stored.get("so_far", {})
@@ -151,6 +151,12 @@ class Gradebook:
     def note_totals(self, records: Sequence[Record]) -> None:
         self.so_far = {r.entry: r.outcome for r in records if not r.set_aside}
         for record in records:
+            if record.is_in_lms:
+                # If the LMS goes back to an earlier total now, somebody has typed it in.
+                self.totals[record.entry] = []
+            if record.late and record.typed_in_lms is not None:
+                # A grade that came before any total is no total less a late penalty.
+                self.totals.setdefault(record.entry, [record.typed_in_lms])
             if record.state == State.FINAL:
                 known = self.totals.setdefault(record.entry, [])
                 known += [record.fraction] * (record.fraction not in known)

@@ -51,6 +51,7 @@ def with_the_lms(records: Sequence[Record], roster: Roster, place: int, book: Gr
             record.typed_in_lms = None if any(was) else theirs
             continue
         if is_now:
+            record.is_in_lms = True
             continue
         if record.late and not record.penalty and theirs < record.fraction:
             # Once the total has changed, nobody can tell from which one the LMS took points off.
@@ -60,3 +61,5 @@ def with_the_lms(records: Sequence[Record], roster: Roster, place: int, book: Gr
         elif not any(was) and (theirs or record.sender and not record.late):
             record.doubt(Why.GRADE_IN_LMS, stored)
             record.typed_in_lms = theirs
+        elif theirs > record.fraction:
+            record.higher_in_lms = stored

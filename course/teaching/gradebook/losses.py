@@ -6,6 +6,7 @@ An older copy of a file, or an old command, cannot be told from a change that is
 import contextlib
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path, PurePosixPath
 
@@ -47,9 +48,8 @@ def refuse_unconfirmed(
     # Only `course grade` can take a confirmation, so the term asks about no record that it lacks.
     shared = [record for record in records if not folders or record.entry in before.so_far]
     beside = neighbors.objections(standing, shared, before.graded_at, folders)
-    lasting = beside | {
-        key: text for r in records if not r.doubts for key, text in r.lowered.items()
-    }
+    lasting = beside | _other_wordings(shared)
+    lasting |= {key: text for r in records if not r.doubts for key, text in r.lowered.items()}
     losses += [text for key, text in lasting.items() if key not in before.overruled]
     losses += _totals_that_fall(before, records)
     copy = f" The rows that last counted are in {before.folder / adjustments.FILE}." * bool(undone)
@@ -76,6 +76,19 @@ def _applies(row: adjustments.Adjustment, standing: Standing, records: Sequence[
             return bool(row.files_among(standing.book.files))
         return bool(adjusting.concerned(row, records, standing.roster))
     return False
+
+
+def _other_wordings(records: Sequence[Record]) -> dict[str, str]:
+    """A corrected typing error cannot be told from another question, so ask once for the class."""
+    students = defaultdict(list)
+    for record in (record for record in records if record.counts and not record.doubts):
+        for name in record.result.other_wording:
+            students[f"{name} in {record.assignment}"].append(record.who)
+    return {
+        f"wording of {question}": f"the solution words {question} otherwise than the notebooks of "
+        f"{', '.join(who)}, who lose marks there. If it asks for something else, adjust those"
+        for question, who in students.items()
+    }
 
 
 def _flags_that_go_back(before: Gradebook, now: Gradebook) -> Iterator[str]:

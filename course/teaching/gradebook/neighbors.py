@@ -91,6 +91,9 @@ def _columns(stored: dict[str, Any], standing: Standing, records: Sequence[Recor
             entries = (f"{other} {record.key}" for record in records if record.counts)
             if theirs == heading and other != name and any(x in stored["so_far"] for x in entries):
                 yield heading, f"{name} goes into the column {heading!r}, and so does {other}"
+            same = (r.content == stored["counted"].get(r.entry) for r in records if r.counts)
+            if theirs != heading and other == name and any(same):
+                yield theirs, f"these files of {name} go into {heading!r}, but into {theirs!r}"
 
 
 def _marks(gradebook: Path, standing: Standing) -> Findings:

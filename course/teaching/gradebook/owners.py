@@ -43,6 +43,8 @@ def records_of(
                 record.doubt(Why.LACKS_QUESTION, ", ".join(file.result.lacking))
             if file.result.other_data:
                 record.doubt(Why.OTHER_DATA)
+            if file.result.denied:
+                record.doubt(Why.DENIED, file.result.denied)
             records.append(record)
     _compare_senders(records)
     return records

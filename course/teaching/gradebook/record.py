@@ -39,6 +39,7 @@ class Why(enum.Enum):
     SEVERAL_FOLDERS = "it has marks in two folders"
     OTHER_RANGE = "the range of {} is not the solution's"
     OTHER_DATA = "the student saw other random data than the grader"
+    DENIED = "it met {} here: install what it needs and grade again, or assign the file"
     OTHER_NUMBERS = "the notebook sets {} otherwise than the solution"
     OTHER_EDITION = "not the edition of the solution, so its numbers differ"
     OTHER_DOCUMENT = "{} is blank, but may be answered in {}"
@@ -140,6 +141,10 @@ class Record:
     """Whether rows for this student alone give "points", or an "extension"."""
     typed_in_lms: float | None = None
     """A grade in the roster that is no total from here, as a fraction."""
+    is_in_lms: bool = False
+    """Whether the roster has this very total."""
+    higher_in_lms: str = ""
+    """An earlier, higher total that the roster has. Somebody may have typed it in again."""
     lowered: dict[str, str] = field(default_factory=dict)
     """A sentence for each mark that a row holds down, by a key that changes with the numbers."""
     appeals: list[str] = field(default_factory=list)

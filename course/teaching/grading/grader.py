@@ -22,7 +22,7 @@ from course.teaching.grading import notes
 from course.teaching.grading.identify import Catalog, Paper
 from course.teaching.grading.judge import judge
 from course.teaching.grading.result import Details, Result
-from course.teaching.grading.setting import set_otherwise
+from course.teaching.grading.setting import set_otherwise, worded_otherwise
 from course.teaching.grading.store import Store
 from course.teaching.grading.work import work_in, written_items
 from course.teaching.sandbox.launch import ConfinedLauncher, Sandbox
@@ -68,7 +68,8 @@ class Grader:
         except CourseError as error:
             return Result(problem=str(error)), False
         store, key = self._setup.store, self._key(files | {"": data}, paper)
-        if kept := store.get(key):
+        # What was denied may have been installed since.
+        if (kept := store.get(key)) and not kept.denied:
             return kept, True
         try:
             result, details = self._grade(paper, files)
@@ -122,7 +123,9 @@ class Grader:
             lacking=[name for name in questions if not any(name in c.source for c in paper.cells)],
             other_data=notes.saw_other_data(paper, run, verdicts),
         )
-        if any(verdict.share < 1 for verdict in verdicts.values()):
+        if lost := {name for name, verdict in verdicts.items() if verdict.share < 1}:
+            result.denied = notes.denied(run, verdicts)
+            result.other_wording = sorted(lost & worded_otherwise(paper))
             renamed = given.keys() - run.given.keys() if run.given.keys() - given.keys() else ()
             result.other_numbers = set_otherwise(paper) or sorted(renamed)
         work = work_in(paper, run, files, self._setup.store)

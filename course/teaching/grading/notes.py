@@ -28,6 +28,14 @@ def remarks(run: Execution) -> Iterator[str]:
         yield f"cut short at cell {run.gave_up_at}"
 
 
+def denied(run: Execution, verdicts: dict[str, Verdict]) -> str:
+    """The first error that comes from a package that is missing here, or from the sandbox."""
+    errors = [outcome.get("error", "") for outcome in run.outcomes.values()]
+    text = "\n".join([*errors, *(verdict.message for verdict in verdicts.values())])
+    found = re.search(r"(ModuleNotFound|Permission)Error\b.{0,80}", text)
+    return found[0] if found else ""
+
+
 def saw_other_data(paper: Paper, run: Execution, verdicts: dict[str, Verdict]) -> bool:
     """Whether a wrong answer may come from a NumPy whose generator draws otherwise than ours.
 

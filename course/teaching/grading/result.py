@@ -49,6 +49,10 @@ class Result:
     """The solution's questions whose names are nowhere in the notebook."""
     other_data: bool = False
     """Whether the student saw other draws of `hw.rng` than the grader, and lost marks."""
+    other_wording: list[str] = field(default_factory=list)
+    """The questions that lost marks, and that the notebook words otherwise than the solution."""
+    denied: str = ""
+    """An error that the student's own machine may not have raised, if it lost marks."""
     untouched: bool = False
     key: str = ""
     """Its name in the store."""

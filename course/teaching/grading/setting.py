@@ -1,4 +1,4 @@
-"""Whether a notebook sets a question's numbers as the solution does."""
+"""Whether a notebook sets a question, in its numbers and its words, as the solution does."""
 
 import ast
 import contextlib
@@ -25,6 +25,19 @@ def set_otherwise(paper: Paper) -> list[str]:
             is_typed_in = all(theirs[name].values()) and not any(ours.values())
             found += [name] * (not is_typed_in)
     return found
+
+
+def worded_otherwise(paper: Paper) -> set[str]:
+    """Questions with a line that the notebook lacks, if it has some other prose in its place."""
+    text = " ".join(word for cell in paper.cells for word in cell.source.split())
+    return {
+        name
+        for section in paper.assignment.sections
+        for cell in section.asked
+        for line in cell.source.split("\n")
+        if paper.aligned.elsewhere and " ".join(line.split()) not in text
+        for name in section.names
+    }
 
 
 @functools.lru_cache(maxsize=64)

@@ -1,6 +1,7 @@
 """What a student did in each section of the assignment: code, output, pictures and prose."""
 
 import base64
+import re
 from hashlib import sha256
 from pathlib import PurePosixPath
 
@@ -76,7 +77,12 @@ def written_items(
             # A better answer may come as text elsewhere, or as a new version of a document.
             text = f"{answer} {result.elsewhere}".split()
             item.evidence = f"{digest(text, [*seen, *documents]):032x}"
-            if not (answer or result.elsewhere or shown):
+            is_blank = not (answer or result.elsewhere or shown)
+            in_code = re.compile(rf"(?ms)^{spec.name} *=.*")
+            if is_blank and (set_in := [x[0] for w in work if (x := in_code.search(w.code))]):
+                item.answer = set_in[0]
+                item.evidence = f"{digest(set_in[0].split()):032x}"
+            elif is_blank:
                 item.score, item.message = 0, probe.UNANSWERED
             elif spec.rubric and answer.split() == spec.rubric.split():
                 item.score, item.message = spec.points, "This is the model answer, word for word."

@@ -73,6 +73,10 @@ def column(
             found.grades[person] = export.excused if state == State.EXCUSED else grade
     if export.lms == canvas.NAME:
         _hold_uneven_groups(found, ours)
+    if lowered := [
+        f"{p.name or p.id} ({ours[p].higher_in_lms})" for p in found.grades if ours[p].higher_in_lms
+    ]:
+        found.notes.append(f"The import lowers what the LMS has for {', '.join(lowered)}.")
     if not export.takes_zero and (
         zero := [p.name or p.id for p, x in found.grades.items() if x == 0]
     ):

@@ -156,3 +156,68 @@ def test_a_better_answer_in_another_place_comes_back_to_be_marked(tmp_path, chan
     else:
         proof.write_text("%PDF second")
     assert room.grade()[0]["status"] == "2 points to mark by hand"
+
+
+@pytest.mark.parametrize("before", ["share_up = ", "    return "])
+def test_a_package_that_the_grader_lacks_holds_the_total_back(tmp_path, before):
+    room = Classroom(tmp_path)
+    room.hand_in(
+        "ada.ipynb", edited(room.solved("ada"), before, f"{before}__import__('absent') + ")
+    )
+    room.hand_in("bo.ipynb", [*room.solved("bo"), code("import absent")])
+    rows = by_student(room.grade())
+    assert "it met ModuleNotFoundError: No module named 'absent'" in rows["ada"]["status"]
+    assert "ModuleNotFound" not in rows["bo"]["status"]
+
+
+def test_a_notebook_that_was_denied_something_is_run_again(week, capsys):
+    files = {"ada.ipynb": week.notebook(ADA), "bo.ipynb": week.notebook(BO)}
+    files["bo.ipynb"] = files["bo.ipynb"].replace("up = p /", "up = __import__('absent') /")
+    week.run(files)
+    week.run(files)
+    assert "(1 unchanged since" in capsys.readouterr().out
+
+
+def test_a_question_that_was_reworded_after_it_was_handed_out_is_asked_about_once(week):
+    files = {"ada.ipynb": week.notebook(ADA), "bo.ipynb": week.notebook(BO)}
+    solution = Assignment(week.solution)
+    asked = next(one for one in solution.sections if "share_up" in one.names).asked[-1].source
+    save(week.solution, edited(solution.cells, asked, f"{asked} Give it in per cent."))
+    week.run(files, losing=f"share_up in link otherwise than the notebooks of {BO}, who")
+    week.run(files)
+
+
+def test_an_earlier_total_that_is_typed_into_the_lms_again_stays(week, capsys):
+    files = {"ada_4101_880001_hw.ipynb": week.notebook(ADA)}
+    week.run(files, canvas())
+    week.decide(f"{ADA},,-1")
+    week.run(files, canvas(ada="12"), losing=ADA)
+    assert "The import lowers what the LMS has for Ada (12)" in capsys.readouterr().out
+    week.run(files, canvas(ada="10"))
+    assert "the LMS has 12" in week.run(files, canvas(ada="12"))[ADA]["status"]
+
+
+def test_a_grade_that_was_in_the_lms_before_any_total_is_no_late_penalty(week):
+    files = {"ada_LATE_4101_880001_hw.ipynb": week.notebook(DEV)}
+    week.run(files, canvas(ada="2"))
+    week.decide(f"{ADA},,,,ada_LATE_4101_880001_hw.ipynb")
+    week.run(files)
+    assert "the LMS has 2 for late work" in week.term()[0]["status"]
+
+
+def test_last_weeks_files_do_not_go_into_this_weeks_column(week, capsys):
+    files = {"ada_4101_880001_hw.ipynb": week.notebook(ADA)}
+    roster = canvas().replace("link (7)", "One (7),Two (8)").replace(",12", ",12,12")
+    roster = roster.replace(",A,", ",A,,")
+    week.run(files, roster, "--column", "One")
+    week.out = week.out.with_name("next")
+    said = week.refused(capsys, files, roster, "--column", "Two")
+    assert "go into 'Two (8)', but into 'One (7)' in the folder out" in said
+
+
+def test_a_written_answer_that_is_set_in_another_questions_code_is_marked(tmp_path):
+    room = Classroom(tmp_path)
+    cells = edited(room.solved("ada"), OWN_WORDS, "")
+    room.hand_in("ada.ipynb", edited(cells, "q / (p + q)", 'q / (p + q)\nmarkov = "No memory"'))
+    assert room.grade()[0]["status"] == "2 points to mark by hand"
+    assert "No memory" in next(room.out.glob("marking/*.csv")).read_text("utf-8")

@@ -216,7 +216,8 @@ def test_no_page_is_written_without_its_scripts(command, tmp_path, monkeypatch, 
 
 
 def test_the_installed_command_runs_a_lesson_with_qnap(tmp_path):
-    cells = [v4.new_code_cell(x) for x in ("from course import qnap", "%%qnap\n/EXEC/ PRINT(2);")]
+    sources = "from course import qnap", "%%qnap\n/EXEC/ PRINT(2);\n/END/"
+    cells = list(map(v4.new_code_cell, sources))
     nbformat.write(v4.new_notebook(cells=cells), tmp_path / "mine.ipynb")
     command = shutil.which("course", path=sysconfig.get_path("scripts"))
     subprocess.run([command, "slides", "mine.ipynb", "--out", "slides"], cwd=tmp_path, check=True)

@@ -43,7 +43,11 @@ function show(problem = "") {
     for (const field of FIELDS) {
       const value = draft(answer, field) ?? saved(answer, field);
       // The sheet trims what it is sent, which must not take a space from under the cursor.
-      if (answer[field].value.trim() !== value.trim()) answer[field].value = value;
+      if (answer[field].value.trim() !== value.trim()) {
+        answer[field].value = value;
+        // Or else a 1 that is typed after another marker's 2 makes 21.
+        if (field === "points" && document.activeElement === answer.points) answer.points.select();
+      }
       const notice = answer.box.querySelector(`.overtaken[data-field=${field}]`);
       notice.hidden = !isOvertaken(answer, field);
       notice.querySelector("q").textContent = unsaved(answer, field);
