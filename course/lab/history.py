@@ -70,11 +70,19 @@ def _versions(
 
 
 def earlier(path: Path) -> list[Version]:
-    """The versions that the notebook does not hold now, newest first."""
+    """The versions that the notebook does not hold now, newest first.
+
+    They include the text of its copies that have been deleted, under whatever name.
+    """
     now = _cells_of(path)
+    others = (path.with_name(f"{x.stem}.ipynb") for x in _place(path).parent.glob("*.json"))
+    deleted = [_read(other) for other in others if not other.exists()]
+    title = notebook.title_of(now)
+    copies = [one for one in deleted if title and notebook.title_of(_last(one)) == title]
+    versions = [old for one in [*copies, _read(path)] for old in _versions(one, now, now)]
     return [
         old
-        for old in reversed(_versions(_read(path), now, now))
+        for old in reversed(sorted(versions, key=lambda old: old["time"]))
         if not all(_has_picture(now, picture) for picture in old["attachments"].values())
         or not any(_holds(cell.id, cell.source, old["id"], old["source"]) for cell in now)
     ]

@@ -151,12 +151,13 @@ def test_handing_in_embeds_linked_pictures_and_names_those_that_are_missing(copy
     worked = edited(
         copy,
         "Write your answer here.",
-        "![my proof][1] ![](gone.jpg) ![](attachment:moved.jpg)\n\n[1]: my%20proof.png",
+        "![my proof][1] ![](gone.jpg) ![](attachment:moved.jpg) [b](b.pdf)\n\n[1]: my%20proof.png",
     )
     save(tmp_path / "shop.ipynb", worked)
     (tmp_path / "my proof.png").write_bytes(b"picture")
     receipt = said(capsys, worked, "hw.hand_in()")
     assert "`gone.jpg` is not included" in receipt and "A picture is missing" in receipt
+    assert "`b.pdf` is not included" in receipt
     cells = notebook.parse((tmp_path / "hand_in/shop_ab1.ipynb").read_bytes())
     assert [p.base64 for cell in cells for p in notebook.attached(cell).values()] == [
         "cGljdHVyZQ=="

@@ -51,6 +51,17 @@ def test_an_answer_is_kept_although_its_characters_are_in_the_new_text(path, old
     assert earlier(path) == [old]
 
 
+def test_the_text_of_a_deleted_copy_is_listed_with_the_original(path):
+    title, other = Cell("markdown", "# One"), Cell("markdown", "# Two")
+    save(path, title, "x = ...")
+    for name, first in [("mine", title), ("kept", title), ("unrelated", other)]:
+        save(path.with_stem(name), first, f"x = {name}")
+        save(path.with_stem(name), first, f"y = {name}")
+    path.with_stem("mine").unlink()
+    path.with_stem("unrelated").unlink()
+    assert earlier(path) == ["y = mine", "x = mine"]
+
+
 def test_a_word_or_a_line_that_is_put_in_loses_nothing(path):
     for text in ["the queue\nc", "the long queue\nc", "the long queue\nb\nc"]:
         save(path, text)

@@ -98,6 +98,21 @@ def picture_files(text: str) -> Iterator[str]:
             yield from (unquote(target) for target in targets if not re.match(r"\w\w+:", target))
 
 
+def linked_files(text: str) -> Iterator[str]:
+    """Documents and pictures that the text links to, and does not show.
+
+    >>> list(linked_files("[a](my%20proof.pdf) [b](b.jpg) [c](c.ipynb) [d](https://d.org/d.pdf)"))
+    ['my proof.pdf', 'b.jpg']
+    """
+    from markdown_it import MarkdownIt
+
+    tokens = (token for block in MarkdownIt().parse(text) for token in block.children or [])
+    for name in (unquote(str(token.attrs["href"])) for token in tokens if "href" in token.attrs):
+        is_work = is_document(name) or PurePosixPath(name).suffix.lower() in PICTURES
+        if is_work and not re.match(r"https?:", name):
+            yield name
+
+
 def is_document(name: str) -> bool:
     """Whether a file that comes with a notebook may hold a written answer."""
     path = PurePosixPath(name.lower())

@@ -91,6 +91,13 @@ def _hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
         for number, cell in enumerate(script.cells, 1)
         if notebook.lost_attachments(cell)
     ]
+    lost += [
+        f"**`{linked}` is not included,** only a link to it. If it holds your answer, attach a "
+        "photograph of each page instead."
+        for cell in script.cells
+        if cell.kind == "markdown"
+        for linked in markup.linked_files(cell.source)
+    ]
     upload = f"**Upload `{name}`.** It is in the folder `{path.parent.resolve() / FOLDER}`."
     return Receipt("\n\n".join([*found.paragraphs, *lost, upload]), f"{FOLDER}/{name}")
 
