@@ -82,6 +82,7 @@ def test_two_tabs_lose_nothing_and_letters_keep_their_comments(tmp_path, browser
         expect(one.locator("#progress")).to_have_text("3 of 4 marked")
         expect(two.get_by_label("Points").nth(0)).to_have_value("0")
         two.get_by_label("Points").nth(0).fill("0.5")
+        two.locator(".overtaken:not([hidden]) button").first.click()  # It came under the cursor.
         expect(two.get_by_label("Comment").nth(0)).to_have_value("Wrong.")
         expect(one.get_by_label("Points").nth(0)).to_have_value("0.5")
 
@@ -143,8 +144,28 @@ def test_ticking_the_rubric_gives_the_points_and_tells_the_student(tmp_path, bro
         page.reload()
         expect(second).to_be_checked()
         expect(first).not_to_be_checked()
+        page.get_by_label("Comment").fill("✓ Says why $p$ changes. Good.")
+        for _ in range(2):
+            first.click()
+        expect(page.locator("#state")).to_have_text("Saved")
     assert room.grade()[0]["markov"] == "1.5"
     assert "✓ Says why p changes.\nGood." in room.feedback("a")
+
+
+def test_a_mark_that_appears_under_the_cursor_is_not_typed_over_unasked(tmp_path, browser):
+    room = Classroom(tmp_path)
+    room.hand_in("a.ipynb", room.solved("a"))
+    room.grade()
+    one, other = lab.new_page(browser), lab.new_page(browser)
+    with marking(room) as url:
+        for page in (one, other):
+            page.goto(f"{url}marking/link-markov.html")
+            expect(page.locator(".mark input")).to_be_focused()
+        one.keyboard.type("2")
+        expect(other.locator(".mark input")).to_have_value("2")
+        other.keyboard.type("1")
+        expect(other.locator("#state")).to_contain_text("another marker was there")
+    assert room.grade()[0]["markov"] == "2"
 
 
 def test_the_server_answers_only_its_own_address(room):

@@ -131,6 +131,11 @@ def read_leniently(folder: Path) -> tuple[list[Adjustment], list[CourseError]]:
 
 def _adjustment(line: int, header: list[str], cells: list[str]) -> Adjustment:
     entry = dict.fromkeys(COLUMNS, "") | {k: unquoted(v.strip()) for k, v in zip(header, cells)}
+    ending = ",".join([entry["reason"], *cells[len(header) :]]).rstrip(", ")
+    if re.search(r",,|\n[^\s,]+,\S", ending):
+        raise CourseError(
+            "the reason seems to hold another row. Is a line break or a closing quote missing?"
+        )
     if beyond := [cell.strip() for cell in cells[len(header) :] if cell.strip()]:
         if header[-1] != "reason" or entry["reason"].isdigit() or not entry["reason"]:
             raise CourseError(

@@ -168,9 +168,10 @@ class Gradebook:
                 )
 
     def is_behind(self, record: Record) -> bool:
-        """Whether the last run's views lack this final total."""
-        is_current = record.assignment not in self.assignments or record.state != State.FINAL
-        return not is_current and self.latest.get(record.entry) != record.fraction
+        """Whether the last run's views lack this final total, or this excuse."""
+        is_settled = record.state in (State.FINAL, State.EXCUSED)
+        is_ours = is_settled and record.assignment in self.assignments
+        return is_ours and self.latest.get(record.entry, -1) != record.outcome
 
     def admit(self, submissions: Sequence[Submission]) -> list[KeptFile]:
         """Keep a copy of each, unless it is kept already."""

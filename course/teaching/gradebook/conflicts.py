@@ -19,7 +19,7 @@ def with_other_files(records: Sequence[Record]) -> None:
         others = aside.get((record.assignment, record.key), [])
         if record.result.untouched and any(x.graded and not x.result.untouched for x in others):
             record.doubt(Why.UNTOUCHED)
-        ours = record.file.result.at_most if record.file else 0
+        ours = record.file.result.at_most - record.penalty if record.file else 0
         if not record.doubts and any(x.result.at_most > ours and not x.is_ignored for x in others):
             record.remarks.append("an earlier attempt could earn more")
         if any(x.confirmed and x.graded for x in others):
@@ -35,6 +35,20 @@ def with_other_files(records: Sequence[Record]) -> None:
         documents = [PurePosixPath(name).name for name in names if is_document(name)]
         if blank and documents:
             record.doubt(Why.OTHER_DOCUMENT, blank[0], documents[0])
+
+
+def with_later_uploads(records: Sequence[Record], roster: Roster, place: int) -> None:
+    """The roster may be newer than the download."""
+    for record in (r for r in records if not (r.set_aside or r.confirmed)):
+        if not record.person:
+            continue
+        cells = record.person.cells
+        if record.state == State.ABSENT and roster.export.awaits_grading(cells, place):
+            record.doubt(Why.NEWER_UPLOAD)
+        if record.file and record.sender and (time := roster.export.handed_in_at(cells)):
+            first = record.file.uploaded.setdefault(record.key, time.isoformat())
+            if first < time.isoformat():
+                record.doubt(Why.NEWER_UPLOAD)
 
 
 def with_the_lms(records: Sequence[Record], roster: Roster, place: int, book: Gradebook) -> None:

@@ -39,7 +39,7 @@ class Why(enum.Enum):
     SEVERAL_FOLDERS = "it has marks in two folders"
     OTHER_RANGE = "the range of {} is not the solution's"
     OTHER_DATA = "the student saw other random data than the grader"
-    DENIED = "it met {} here: install what it needs and grade again, or assign the file"
+    DENIED = "it met {} here, perhaps not at home: mend that and grade again, or assign the file"
     OTHER_NUMBERS = "the notebook sets {} otherwise than the solution"
     OTHER_EDITION = "not the edition of the solution, so its numbers differ"
     OTHER_DOCUMENT = "{} is blank, but may be answered in {}"
@@ -51,6 +51,7 @@ class Why(enum.Enum):
     ADJUSTED_BEFORE = "it came after their points were adjusted: delete that row, or assign it"
     LACKS_QUESTION = "the solution has {}, but this notebook has no such question"
     NO_TIME = "the time of handing in is unknown"
+    NEWER_UPLOAD = "the LMS has an upload that is not here: download the files again"
     NOT_SET = "a notebook of {}, which is not named with --assignment"
     # These hold back the 0 of somebody who has no file.
     NOT_DUE = "there may still be time"
@@ -108,6 +109,8 @@ class KeptFile:
     """Those of the rows that have meant this file, so that a later file takes none of them over."""
     seen: list[int] = field(default_factory=list)
     """The numbers of the runs that were given it."""
+    uploaded: dict[str, str] = field(default_factory=dict)
+    """By owner: the time of their last upload, in the first roster that told one."""
 
     @functools.cached_property
     def sender(self) -> Sender | None:

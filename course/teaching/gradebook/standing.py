@@ -106,6 +106,7 @@ class Standing:
         for name, place in self.places.items():
             if self.roster and place is not None:
                 theirs = [record for record in records if record.assignment == name]
+                conflicts.with_later_uploads(theirs, self.roster, place)
                 conflicts.with_the_lms(theirs, self.roster, place, self.book)
         records += self._past_records(everyone)
         return sorted(records, key=lambda r: (r.assignment, r.student.casefold(), r.set_aside))

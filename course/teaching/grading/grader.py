@@ -124,7 +124,9 @@ class Grader:
             other_data=notes.saw_other_data(paper, run, verdicts),
         )
         if lost := {name for name, verdict in verdicts.items() if verdict.share < 1}:
-            result.denied = notes.denied(run, verdicts)
+            result.denied = notes.denied(paper, run, verdicts)
+            if passed := notes.right_before(paper, verdicts):
+                result.remarks.append(f"the stored self-check calls {', '.join(passed)} right")
             result.other_wording = sorted(lost & worded_otherwise(paper))
             renamed = given.keys() - run.given.keys() if run.given.keys() - given.keys() else ()
             result.other_numbers = set_otherwise(paper) or sorted(renamed)

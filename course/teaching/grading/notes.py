@@ -28,11 +28,21 @@ def remarks(run: Execution) -> Iterator[str]:
         yield f"cut short at cell {run.gave_up_at}"
 
 
-def denied(run: Execution, verdicts: dict[str, Verdict]) -> str:
-    """The first error that comes from a package that is missing here, or from the sandbox."""
+def right_before(paper: Paper, verdicts: dict[str, Verdict]) -> list[str]:
+    """The questions that lose marks, although the stored self-check calls them right."""
+    stored = {k: v for cell in paper.cells for k, v in stored_verdicts(cell.printed).items()}
+    return [name for name, verdict in verdicts.items() if verdict.share < 1 and stored.get(name)]
+
+
+def denied(paper: Paper, run: Execution, verdicts: dict[str, Verdict]) -> str:
+    """The first error that the student's own machine may not have raised.
+
+    That is one from a missing package or from the sandbox, or any if the self-check had passed.
+    """
     errors = [outcome.get("error", "") for outcome in run.outcomes.values()]
     text = "\n".join([*errors, *(verdict.message for verdict in verdicts.values())])
-    found = re.search(r"(ModuleNotFound|Permission)Error\b.{0,80}", text)
+    kind = r"\w+Error" if right_before(paper, verdicts) else "(ModuleNotFound|Permission)Error"
+    found = re.search(rf"({kind}|OSError(?=.*Read-only))\b.{{0,80}}", text)
     return found[0] if found else ""
 
 

@@ -1,5 +1,6 @@
 """Totals that must wait, since something outside the graded notebook speaks against them."""
 
+import nbformat
 import pytest
 
 from course import cli
@@ -221,3 +222,32 @@ def test_a_written_answer_that_is_set_in_another_questions_code_is_marked(tmp_pa
     room.hand_in("ada.ipynb", edited(cells, "q / (p + q)", 'q / (p + q)\nmarkov = "No memory"'))
     assert room.grade()[0]["status"] == "2 points to mark by hand"
     assert "No memory" in next(room.out.glob("marking/*.csv")).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "answer, status",
+    [("float([1]) + ", "it met TypeError"), ("1 + ", "the stored self-check calls share_up right")],
+)
+def test_the_instructor_hears_of_a_self_check_that_passed_at_home(tmp_path, answer, status):
+    room = Classroom(tmp_path)
+    cells = edited(room.solved("ada"), "share_up = ", f"share_up = {answer}")
+    path = room.hand_in("ada.ipynb", cells)
+    stored = nbformat.read(path, 4)
+    check = next(cell for cell in stored.cells if 'hw.check("share_up")' in cell.source)
+    check.outputs = [nbformat.v4.new_output("stream", text="✓ share_up: Right, 2 points")]
+    nbformat.write(stored, path)
+    assert status in room.grade()[0]["status"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [f"{ADA},share_up,2,,,,Upheld{BO},,EX,,,,Ill"],
+        [f'{ADA},share_up,2,,,,"Appeal, upheld', f"{BO},,EX,,,,Ill", f'{BO},,1,,,,"Well, done"'],
+    ],
+)
+def test_a_row_that_has_run_into_a_reason_is_refused(week, capsys, rows):
+    files = {"ada.ipynb": week.notebook(ADA), "bo.ipynb": week.notebook(BO)}
+    week.run(files)
+    week.decide(*rows)
+    assert "seems to hold another row" in week.refused(capsys, files)

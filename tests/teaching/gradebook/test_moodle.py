@@ -162,6 +162,7 @@ def test_the_term_knows_a_student_whatever_number_moodle_gives_them(week, files,
     week.run(files, ENGLISH + WORKSHEET)
     other = Week(tmp_path / "other", "second")
     roster = ENGLISH + WORKSHEET.replace("Participant ", "Participant 9")
+    roster = roster.replace("a@example.org,Submitted", "a@example.org,No submission")
     roster = roster if second == "worksheet" else f"Student ID\n{ADA}\n{BO}\n"
     other.run({folder("Bo Lindqvist", 9702): other.notebook(BO)}, roster)
     totals = {line["name"]: line["total"] for line in week.term(other.out)}
@@ -173,3 +174,14 @@ def test_online_text_is_named(week, files):
     files["Ada Okafor_701_assignsubmission_onlinetext/onlinetext.html"] = "<p>Attached</p>"
     rows = week.run(files, HEADERS[0] + PEOPLE)
     assert "a text entry" in rows[CLEO]["status"] and rows[ADA]["status"] == "ok"
+
+
+def test_a_worksheet_that_is_newer_than_the_download_holds_totals_back(week, files):
+    week.run(files, ENGLISH + WORKSHEET)
+    later = WORKSHEET.replace("Monday, 5", "Wednesday, 7").replace("No submission", "Submitted")
+    later = later.replace("7.00,12.00", ",12.00")
+    rows = week.run(files, ENGLISH + later, "--zero-absent").values()
+    assert ["an upload that is not here" in row["status"] for row in rows].count(True) == 2
+    files[folder("Ada Okafor", 701)] += "\n"
+    rows = week.run(files).values()
+    assert ["an upload that is not here" in row["status"] for row in rows].count(True) == 1

@@ -83,6 +83,10 @@ class Export:
     def handed_in_at(self, cells: Cells) -> datetime | None:
         return None
 
+    def awaits_grading(self, cells: Cells, column: int) -> bool:
+        """Whether the list says that this student has uploaded something."""
+        return False
+
     def own_deadline(self, cells: Cells) -> datetime | None:
         """One that the LMS has for this student. If it cannot be read, it is `datetime.max`."""
         return None

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 
-from course.teaching.gradebook.lms.base import TEXT_ENTRY, Export, Sender, maximum
+from course.teaching.gradebook.lms.base import TEXT_ENTRY, Cells, Export, Sender, maximum
 
 NAME = "Blackboard"
 
@@ -43,6 +43,9 @@ class GradeCenter(Export):
 
     def is_recognized(self) -> bool:
         return bool(self.grade_columns()) or {"Username", "Last Access"} <= set(self.header)
+
+    def awaits_grading(self, cells: Cells, column: int) -> bool:
+        return cells[column].startswith("Needs Grading")
 
     def key_column(self) -> int:
         return self.header.index("Username") if "Username" in self.header else 2

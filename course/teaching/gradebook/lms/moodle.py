@@ -114,6 +114,9 @@ class Worksheet(Export):
     def handed_in_at(self, cells: Cells) -> datetime | None:
         return time_in(dict(zip(self.header, cells)).get("Last modified (submission)", ""))
 
+    def awaits_grading(self, cells: Cells, column: int) -> bool:
+        return dict(zip(self.header, cells)).get("Status", "").startswith("Submitted")
+
     def own_deadline(self, cells: Cells) -> datetime | None:
         """The status states an extension, and overrides add a column of due dates."""
         named = dict(zip(self.header, cells))

@@ -44,15 +44,17 @@ function show(problem = "") {
       const value = draft(answer, field) ?? saved(answer, field);
       // The sheet trims what it is sent, which must not take a space from under the cursor.
       if (answer[field].value.trim() !== value.trim()) {
+        const isUnderCursor = field === "points" && document.activeElement === answer.points;
+        // The marker may be about to type, and has not seen what another has just put there.
+        if (isUnderCursor) answer.seenPoints ??= answer.points.value.trim();
         answer[field].value = value;
-        // Or else a 1 that is typed after another marker's 2 makes 21.
-        if (field === "points" && document.activeElement === answer.points) answer.points.select();
+        if (isUnderCursor) answer.points.select();
       }
       const notice = answer.box.querySelector(`.overtaken[data-field=${field}]`);
       notice.hidden = !isOvertaken(answer, field);
       notice.querySelector("q").textContent = unsaved(answer, field);
     }
-    for (const item of answer.items) item.checked = lines(answer).includes(item.dataset.line);
+    for (const item of answer.items) item.checked = answer.comment.value.includes(item.dataset.line);
     answer.points.setCustomValidity(isValid(answer) ? "" : "Out of range");
     answer.box.classList.toggle("marked", isMarked(answer));
     answer.box.style.opacity = isCurrent(answer) ? "" : 0.4;
@@ -79,7 +81,8 @@ function forget(answer, field) {
 }
 
 function edited(answer, field) {
-  if (draft(answer, field) === null) see(answer, field, [saved(answer, field)]);
+  const shown = (field === "points" ? answer.seenPoints : null) ?? saved(answer, field);
+  if (draft(answer, field) === null) see(answer, field, [shown]);
   localStorage.setItem(slot(answer, field), answer[field].value);
   show();
   exchange();
@@ -184,19 +187,18 @@ function reuse(answer, { text, points }) {
 }
 
 // Each item that is ticked stands as a line in the comment, so the student sees what earned points.
-const lines = ({ comment }) => comment.value.split("\n").map((line) => line.trim());
-
 function tick(answer) {
   const ticked = answer.items.filter((item) => item.checked);
-  const own = lines(answer).filter((line) => !answer.items.some((x) => x.dataset.line === line));
+  const own = answer.items.reduce((text, item) => text.replace(item.dataset.line, ""), answer.comment.value);
   const total = ticked.reduce((sum, item) => sum + Number(item.dataset.points), 0);
-  answer.comment.value = [...ticked.map((item) => item.dataset.line), ...own].join("\n").trim();
+  answer.comment.value = [...ticked.map((item) => item.dataset.line), own.trim()].join("\n").trim();
   edited(answer, "comment");
   answer.points.value = String(Number(total.toFixed(6)));
   edited(answer, "points");
 }
 
 function settle(answer, field, keepMine) {
+  answer.seenPoints = null;
   if (keepMine) see(answer, field, [saved(answer, field)]);
   else forget(answer, field);
   show();
@@ -245,6 +247,7 @@ async function start() {
     }
     answer.box.addEventListener("keydown", (event) => onKey(event, answer, place));
     answer.box.addEventListener("focusin", () => (current = answer));
+    answer.points.addEventListener("blur", () => (answer.seenPoints = null));
     answer.comment.addEventListener("change", () => (askForLetter(answer), exchange()));
     askForLetter(answer);
   });
