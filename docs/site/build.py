@@ -20,8 +20,8 @@ from course.teaching.publish import recording
 from course.teaching.publish.pages import ASSETS, unpack_library
 from docs.site import material, notebooks, pages
 from docs.site.material import TEACH
+from docs.site.pages import ROOT
 
-ROOT = Path(__file__).resolve().parents[2]
 DOWNLOAD = "chains-and-queues.zip"
 # What `python3 run.py lab` needs. The self-check needs the solutions, which are public.
 DOWNLOADED = ["run.py", "pyproject.toml", "hatch_build.py", "*.md", "LICENSE", "docs/*.*"]

@@ -10,8 +10,8 @@ from course._core import bundled, chromium
 from course.teaching.publish import blocks, book, recording, slides
 from course.teaching.publish.pages import copy_assets
 from docs.site import pages
+from docs.site.pages import ROOT
 
-ROOT = Path(__file__).resolve().parents[2]
 TEACH = "teach"
 """The folder of the slides, the PDFs and the explorers' pictures, which the pages use too."""
 

@@ -153,6 +153,8 @@ def _output(output: Any, cell: int) -> Passage | None:
         html = f'<figure><img src="{address}" alt="{escape(alt)}"></figure>'
         return Passage("explorer" if is_explorer else "figure", html, alt, cell=cell)
     text = output.get("text") or data.get("text/plain") or output.get("evalue", "")
+    if "text/html" not in data and (marked := data.get("text/markdown") or data.get("text/latex")):
+        data = {"text/html": html_of(prose(marked))}
     if "text/html" in data:
         return Passage("output", f'<div class="output">{data["text/html"]}</div>', text)
     return Passage("output", _pre(text, "output"), text) if text.strip() else None

@@ -93,6 +93,8 @@ def _chapter(lesson: Lesson, recordings: Recordings) -> Chapter:
         elif block.kind == "exercise":
             exercise = block.text.replace(" ", f" {chapter.prefix}")
             block = replace(block, text=exercise)
+        elif block.kind == "predict":
+            exercise = f"Prediction: {block.title}".rstrip(": ")
         html = _html(block)
         if block.level == 2:
             chapter.sections.append((lesson.anchor(number), block.html))

@@ -66,7 +66,8 @@ def _without_folds(source: str, links: dict[str, Any]) -> Iterator[Passage]:
 
 
 def html_of(passages: Iterable[Passage]) -> str:
-    return "".join(passage.html for passage in passages)
+    """A heading inside another block is no section, and becomes a bold line."""
+    return "".join(f"<p><b>{x.html}</b></p>" if x.level else x.html for x in passages)
 
 
 def inline(markdown: str) -> str:

@@ -32,9 +32,14 @@ Recordings = dict[int, list[dict[str, Any]]]
 """What live.js and the book need for each explorer, by the number of its cell."""
 
 
+class _Shell(InteractiveShell):
+    def enable_gui(self, gui: str | None = None) -> None:
+        """`%matplotlib inline` calls this, and there are no windows to serve."""
+
+
 def explorers_of(path: Path) -> list[tuple[int, Explorer]]:
     """Run the lesson in this process, and give each explorer with the number of its cell."""
-    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    shell = _Shell.instance(config=Config(HistoryManager={"enabled": False}))
     # Importing QNAP adds `%%qnap` to the shell, but it may have been imported before there was one.
     load_ipython_extension(shell)
     shown: list[Explorer] = []
@@ -42,6 +47,7 @@ def explorers_of(path: Path) -> list[tuple[int, Explorer]]:
     formatter.ipython_display_formatter.for_type(Explorer, shown.append)
     found: list[tuple[int, Explorer]] = []
     ours = path.resolve().parent == bundled.folder("notebooks")
+    sys.path.insert(0, "")  # As in a kernel, so that a module beside the notebook is found.
     cells = nbformat.read(path, as_version=4).cells
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch if ours else path.parent):
         for number, cell in enumerate(cells):
@@ -63,7 +69,7 @@ def fresh_processes() -> ProcessPoolExecutor:
     return ProcessPoolExecutor(mp_context=context, max_tasks_per_child=1)
 
 
-def record(lessons: Sequence[Path], folder: Path, frames: int = FRAMES) -> Iterator[Recordings]:
+def record(lessons: Sequence[Path], folder: Path, frames: int) -> Iterator[Recordings]:
     """Write the pictures into `folder`. Each lesson runs in a new process.
 
     With no `frames`, only the pictures of the book are drawn.

@@ -25,10 +25,6 @@ class Slide:
     body: list[Passage] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    @property
-    def lines(self) -> float:
-        return sum(map(_lines, self.body))
-
 
 def write(paths: Sequence[Path], out: Path, frames: int) -> Iterator[Path]:
     lessons = [blocks.read(path) for path in paths]

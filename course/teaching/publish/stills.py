@@ -68,8 +68,10 @@ def html(stills: list[Still], alt: str, figure: str, title: str, folder: str) ->
     for number, still in enumerate(stills):
         own_settings = {k: v for k, v in still.settings.items() if k not in shared}
         own = _listed(own_settings)
-        # One setting that differs says as much as a preset's name.
-        preset = escape(f"{still.preset}:") * (bool(still.preset) and len(own_settings) > 1)
+        # A preset's name is left out if it only repeats a value.
+        words = f" {still.preset.replace(',', ' ')} "
+        is_repeat = any(f" {v} " in words or still.preset in v for v in own_settings.values())
+        preset = escape(f"{still.preset}:") * (not is_repeat)
         name = f"<b>{figure}({chr(ord('a') + number)}) {preset}</b> {own}<br>" * bool(own)
         numbers = "; ".join(escape(f"{k}:\xa0{v}" if k else v) for k, v in still.numbers)
         parts.append(

@@ -164,6 +164,25 @@ def test_plots_stand_in_pairs_only_if_their_text_fits(label, note, is_half, tmp_
     assert [still.is_half for still in stills.draw(shown[0], tmp_path, ".")] == [is_half] * 2
 
 
+def test_the_book_keeps_apart_what_an_instructor_has_kept_apart(tmp_path):
+    solution = "\n\n<details><summary>Solution</summary>\n\n### Part b\n\nYes.\n\n</details>"
+    shown = v4.new_output("display_data", {"text/markdown": "*Two*", "text/plain": "<object>"})
+    cells = [v4.new_markdown_cell(x + solution) for x in ("**Exercise 1.**", "**Predict (Why?).**")]
+    cells.append(v4.new_code_cell("# Code: Adding\n1 + 1", outputs=[shown]))
+    nbformat.write(v4.new_notebook(cells=cells), path := tmp_path / "5_mine.ipynb")
+    book.write([path], {}, tmp_path / "book.html")
+    html = (tmp_path / "book.html").read_text("utf-8")
+    assert re.findall(r"<h3[^>]*>(.*?)</h3>", html) == ["Exercise 5.1", "Prediction: Why?"]
+    assert all(x in html for x in ("<p><b>Part b</b></p>", "<em>Two</em>", "Listing 5.1. Adding"))
+
+
+def test_a_picture_has_its_presets_name_unless_that_repeats_a_value():
+    named = [("", "5"), ("one more", "6"), ("7 servers", "7")]
+    pictures = [stills.Still(name, "", False, {"c": value}, []) for name, value in named]
+    html = stills.html(pictures, "", "1", "", "")
+    assert re.findall(r"<b>1(.*?)</b>", html) == ["(a) ", "(b) one more:", "(c) "]
+
+
 def test_a_break_starts_a_second_class(tmp_path):
     cells = "# Mine\n\nWhy?", "## One\n\nA.", "**Break.** Second class.", "## Two\n\nB."
     first, second = plan.classes(own_lesson(tmp_path, *cells))
@@ -215,8 +234,9 @@ def test_no_page_is_written_without_its_scripts(command, tmp_path, monkeypatch, 
     assert not list(tmp_path.glob("*.html"))
 
 
-def test_the_installed_command_runs_a_lesson_with_qnap(tmp_path):
-    sources = "from course import qnap", "%%qnap\n/EXEC/ PRINT(2);\n/END/"
+def test_the_installed_command_runs_magics_and_a_module_beside_the_notebook(tmp_path):
+    (tmp_path / "helper.py").write_text("from course import qnap")
+    sources = "%matplotlib inline", "import helper", "%%qnap\n/EXEC/ PRINT(2);\n/END/"
     cells = list(map(v4.new_code_cell, sources))
     nbformat.write(v4.new_notebook(cells=cells), tmp_path / "mine.ipynb")
     command = shutil.which("course", path=sysconfig.get_path("scripts"))
