@@ -33,7 +33,7 @@ class Version(TypedDict):
 def record(path: Path, now: Sequence[Cell]) -> None:
     """Before `now` is saved over the file."""
     stored = _read(path)
-    versions = _versions(stored, _cells_of(path), now)[-MOST_VERSIONS:]
+    versions = _versions(stored, _cells_of(path), now, time.time())[-MOST_VERSIONS:]
     last = [{name: getattr(cell, name) for name in _FIELDS} for cell in now]
     content = {"format": FORMAT, "last": last, "versions": versions}
     if content != stored:
@@ -41,7 +41,7 @@ def record(path: Path, now: Sequence[Cell]) -> None:
 
 
 def _versions(
-    stored: dict[str, Any], in_file: Sequence[Cell], now: Sequence[Cell]
+    stored: dict[str, Any], in_file: Sequence[Cell], now: Sequence[Cell], until: float
 ) -> list[Version]:
     """Those that are stored, and then what `now` lacks of the last save and of the file."""
     versions: list[Version] = stored.get("versions", [])
@@ -58,7 +58,7 @@ def _versions(
                 ]
                 versions.append(
                     Version(
-                        time=time.time(),
+                        time=until,
                         id=cell.id,
                         above=above,
                         kind=cell.kind,
@@ -76,10 +76,12 @@ def earlier(path: Path) -> list[Version]:
     """
     now = _cells_of(path)
     others = (path.with_name(f"{x.stem}.ipynb") for x in _place(path).parent.glob("*.json"))
-    deleted = [_read(other) for other in others if not other.exists()]
+    deleted = [(_read(x), _place(x).stat().st_mtime) for x in others if not x.exists()]
     title = notebook.title_of(now)
-    copies = [one for one in deleted if title and notebook.title_of(_last(one)) == title]
-    versions = [old for one in [*copies, _read(path)] for old in _versions(one, now, now)]
+    versions = _versions(_read(path), now, now, time.time())
+    for stored, saved_at in deleted:
+        if title and notebook.title_of(_last(stored)) == title:
+            versions += _versions(stored, now, now, saved_at)
     return [
         old
         for old in reversed(sorted(versions, key=lambda old: old["time"]))

@@ -1,6 +1,7 @@
 """Whatever a save takes out of a notebook can be had back."""
 
 import json
+import os
 from types import SimpleNamespace
 
 import pytest
@@ -59,7 +60,8 @@ def test_the_text_of_a_deleted_copy_is_listed_with_the_original(path):
         save(path.with_stem(name), first, f"y = {name}")
     path.with_stem("mine").unlink()
     path.with_stem("unrelated").unlink()
-    assert earlier(path) == ["y = mine", "x = mine"]
+    os.utime(path.parent / history.FOLDER / "mine.json", (1, 1))
+    assert earlier(path) == ["x = mine", "y = mine"]
 
 
 def test_a_word_or_a_line_that_is_put_in_loses_nothing(path):

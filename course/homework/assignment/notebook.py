@@ -50,6 +50,8 @@ class Cell:
     """Among the stored outputs."""
     line: int = field(default=0, compare=False)
     """Where it starts, if it comes from a text file."""
+    raised: str = ""
+    """The name of the stored error."""
 
 
 def attached(cell: Cell) -> dict[str, Picture]:
@@ -133,6 +135,7 @@ def _cell(cell: dict[str, Any]) -> Cell:
         source=_text(cell.get("source")),
         printed="".join(_text(out.get("text")) for out in outputs if out.get("name") == "stdout"),
         result="".join(_text(data.get("text/plain")) for data in results if isinstance(data, dict)),
+        raised="".join(_text(out.get("ename")) for out in outputs),
         id=str(cell.get("id", "")),
         count=count if isinstance(count, int) else None,
         attachments=attachments if isinstance(attachments, dict) else {},

@@ -97,6 +97,7 @@ def _hand_in(path: Path, say: Callable[[str], None]) -> Receipt:
         for cell in script.cells
         if cell.kind == "markdown"
         for linked in markup.linked_files(cell.source)
+        if linked not in markup.picture_files(cell.source)
     ]
     upload = f"**Upload `{name}`.** It is in the folder `{path.parent.resolve() / FOLDER}`."
     return Receipt("\n\n".join([*found.paragraphs, *lost, upload]), f"{FOLDER}/{name}")

@@ -131,8 +131,9 @@ def read_leniently(folder: Path) -> tuple[list[Adjustment], list[CourseError]]:
 
 def _adjustment(line: int, header: list[str], cells: list[str]) -> Adjustment:
     entry = dict.fromkeys(COLUMNS, "") | {k: unquoted(v.strip()) for k, v in zip(header, cells)}
+    # A reason may have commas without quotes, but no cell that is empty or holds only points.
     ending = ",".join([entry["reason"], *cells[len(header) :]]).rstrip(", ")
-    if re.search(r",,|\n[^\s,]+,\S", ending):
+    if re.search(rf"(?im),,|\D,([-+]?[\d.]+|{FULL}|{EXCUSE})(,|$)", ending):
         raise CourseError(
             "the reason seems to hold another row. Is a line break or a closing quote missing?"
         )

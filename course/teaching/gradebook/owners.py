@@ -43,8 +43,8 @@ def records_of(
                 record.doubt(Why.LACKS_QUESTION, ", ".join(file.result.lacking))
             if file.result.other_data:
                 record.doubt(Why.OTHER_DATA)
-            if file.result.denied:
-                record.doubt(Why.DENIED, file.result.denied)
+            if file.result.error_only_here:
+                record.doubt(Why.ERROR_ONLY_HERE, file.result.error_only_here)
             records.append(record)
     _compare_senders(records)
     return records

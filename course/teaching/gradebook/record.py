@@ -39,7 +39,7 @@ class Why(enum.Enum):
     SEVERAL_FOLDERS = "it has marks in two folders"
     OTHER_RANGE = "the range of {} is not the solution's"
     OTHER_DATA = "the student saw other random data than the grader"
-    DENIED = "it met {} here, perhaps not at home: mend that and grade again, or assign the file"
+    ERROR_ONLY_HERE = "it met {}, perhaps only here: mend that and grade again, or assign it"
     OTHER_NUMBERS = "the notebook sets {} otherwise than the solution"
     OTHER_EDITION = "not the edition of the solution, so its numbers differ"
     OTHER_DOCUMENT = "{} is blank, but may be answered in {}"

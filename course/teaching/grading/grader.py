@@ -68,8 +68,8 @@ class Grader:
         except CourseError as error:
             return Result(problem=str(error)), False
         store, key = self._setup.store, self._key(files | {"": data}, paper)
-        # What was denied may have been installed since.
-        if (kept := store.get(key)) and not kept.denied:
+        # What was missing may have been installed since.
+        if (kept := store.get(key)) and not kept.error_only_here:
             return kept, True
         try:
             result, details = self._grade(paper, files)
@@ -124,7 +124,7 @@ class Grader:
             other_data=notes.saw_other_data(paper, run, verdicts),
         )
         if lost := {name for name, verdict in verdicts.items() if verdict.share < 1}:
-            result.denied = notes.denied(paper, run, verdicts)
+            result.error_only_here = notes.error_only_here(paper, run, verdicts)
             if passed := notes.right_before(paper, verdicts):
                 result.remarks.append(f"the stored self-check calls {', '.join(passed)} right")
             result.other_wording = sorted(lost & worded_otherwise(paper))

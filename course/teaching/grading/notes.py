@@ -34,12 +34,13 @@ def right_before(paper: Paper, verdicts: dict[str, Verdict]) -> list[str]:
     return [name for name, verdict in verdicts.items() if verdict.share < 1 and stored.get(name)]
 
 
-def denied(paper: Paper, run: Execution, verdicts: dict[str, Verdict]) -> str:
+def error_only_here(paper: Paper, run: Execution, verdicts: dict[str, Verdict]) -> str:
     """The first error that the student's own machine may not have raised.
 
     That is one from a missing package or from the sandbox, or any if the self-check had passed.
     """
-    errors = [outcome.get("error", "") for outcome in run.outcomes.values()]
+    now = [run.outcomes.get(n, {}).get("error", "") for n, _ in enumerate(paper.cells, 1)]
+    errors = [x for x, cell in zip(now, paper.cells) if x.partition(":")[0] != cell.raised]
     text = "\n".join([*errors, *(verdict.message for verdict in verdicts.values())])
     kind = r"\w+Error" if right_before(paper, verdicts) else "(ModuleNotFound|Permission)Error"
     found = re.search(rf"({kind}|OSError(?=.*Read-only))\b.{{0,80}}", text)

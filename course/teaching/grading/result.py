@@ -51,7 +51,7 @@ class Result:
     """Whether the student saw other draws of `hw.rng` than the grader, and lost marks."""
     other_wording: list[str] = field(default_factory=list)
     """The questions that lost marks, and that the notebook words otherwise than the solution."""
-    denied: str = ""
+    error_only_here: str = ""
     """An error that the student's own machine may not have raised, if it lost marks."""
     untouched: bool = False
     key: str = ""

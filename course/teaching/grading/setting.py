@@ -28,14 +28,16 @@ def set_otherwise(paper: Paper) -> list[str]:
 
 
 def worded_otherwise(paper: Paper) -> set[str]:
-    """Questions with a line that the notebook lacks, if it has some other prose in its place."""
+    """Questions with a line that the notebook lacks. One without other prose has none."""
+    if not paper.aligned.elsewhere:
+        return set()
     text = " ".join(word for cell in paper.cells for word in cell.source.split())
     return {
         name
         for section in paper.assignment.sections
         for cell in section.asked
         for line in cell.source.split("\n")
-        if paper.aligned.elsewhere and " ".join(line.split()) not in text
+        if " ".join(line.split()) not in text
         for name in section.names
     }
 

@@ -171,7 +171,7 @@ def test_a_package_that_the_grader_lacks_holds_the_total_back(tmp_path, before):
     assert "ModuleNotFound" not in rows["bo"]["status"]
 
 
-def test_a_notebook_that_was_denied_something_is_run_again(week, capsys):
+def test_a_notebook_that_lacked_a_package_is_run_again(week, capsys):
     files = {"ada.ipynb": week.notebook(ADA), "bo.ipynb": week.notebook(BO)}
     files["bo.ipynb"] = files["bo.ipynb"].replace("up = p /", "up = __import__('absent') /")
     week.run(files)
@@ -243,6 +243,7 @@ def test_the_instructor_hears_of_a_self_check_that_passed_at_home(tmp_path, answ
     "rows",
     [
         [f"{ADA},share_up,2,,,,Upheld{BO},,EX,,,,Ill"],
+        [f"{ADA},share_up,2,,,,Upheld{BO},share_up,1"],
         [f'{ADA},share_up,2,,,,"Appeal, upheld', f"{BO},,EX,,,,Ill", f'{BO},,1,,,,"Well, done"'],
     ],
 )
@@ -251,3 +252,12 @@ def test_a_row_that_has_run_into_a_reason_is_refused(week, capsys, rows):
     week.run(files)
     week.decide(*rows)
     assert "seems to hold another row" in week.refused(capsys, files)
+
+
+def test_an_error_that_the_student_saw_too_holds_nothing_back(tmp_path):
+    room = Classroom(tmp_path)
+    cells = [*edited(room.solved("ada"), "share_up = ", "share_up = 1 + "), code("import absent")]
+    stored = nbformat.read(path := room.hand_in("ada.ipynb", cells), 4)
+    stored.cells[-1].outputs = [nbformat.v4.new_output("error", ename="ModuleNotFoundError")]
+    nbformat.write(stored, path)
+    assert room.grade()[0]["status"] == "2 points to mark by hand"

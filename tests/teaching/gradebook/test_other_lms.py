@@ -74,3 +74,10 @@ def test_a_plain_folder_hides_no_students_only_file(week):
     files = {f"{student}.ipynb": week.notebook(student) for student in (ADA, BO)}
     rows = week.run(files | {f"{CLEO}.png": b"\x89PNG"}, BRIGHTSPACE)
     assert "a picture, not a notebook" in rows[CLEO]["status"]
+
+
+def test_a_student_whom_blackboard_lists_as_needing_grading_gets_no_zero(week, capsys):
+    roster = BLACKBOARD.decode("utf-16").replace(f"{BO}\t\t", f"{BO}\t\tNeeds Grading")
+    files = {"HW_1_a_okafor_attempt_2026-10-05-09-00-00_hw1.ipynb": week.notebook(ADA)}
+    assert "an upload that is not here" in week.run(files, roster, "--column", "HW")[BO]["status"]
+    assert "Sandbox: " in capsys.readouterr().out
