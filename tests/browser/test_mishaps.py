@@ -152,6 +152,21 @@ def test_a_notebook_of_ones_own_is_saved_too(day):
     press(day.page.locator(".jp-Dialog"), "Close")
 
 
+def test_a_text_file_is_saved_too_and_the_copy_to_upload_takes_no_typing(day):
+    page, copy = day.page, "exercises/hand_in/copy.ipynb"
+    (day.work / "helper.py").write_text("# empty")
+    page.evaluate("() => void jupyterapp.commands.execute('docmanager:open', {path: 'helper.py'})")
+    page.locator(".jp-FileEditor .cm-content").fill("rate = 2")
+    day.wait_until_saved("helper.py", "rate = 2", 15_000)
+    (day.work / copy).parent.mkdir(exist_ok=True)
+    (day.work / copy).write_bytes((day.work / "exercises/02_markov_chains.ipynb").read_bytes())
+    day.open(copy)
+    lab.show_cell(page, "your-id").locator(".cm-content").click()
+    page.keyboard.type("stray")
+    assert "stray" not in json.dumps([cell["source"] for cell in cells(page)])
+    (day.work / copy).unlink()
+
+
 def test_a_cell_that_hangs_before_the_kernel_says_busy_can_be_stopped(day):
     page, book = day.page, day.open("exercises/01_flip_flop.ipynb")
     page.evaluate(

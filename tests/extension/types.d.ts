@@ -6,6 +6,7 @@ type Cell = import("@jupyterlab/cells").Cell;
 type CodeCell = import("@jupyterlab/cells").CodeCell;
 type MarkdownCell = import("@jupyterlab/cells").MarkdownCell;
 type NotebookJSON = import("@jupyterlab/nbformat").INotebookContent;
+type DocumentContext = Parameters<Parameters<App["docRegistry"]["addWidgetExtension"]>[1]["createNew"]>[1];
 type StateDB = import("@jupyterlab/statedb").IStateDB;
 type Lab = typeof import("@jupyterlab/apputils") &
   typeof import("@jupyterlab/cells") &

@@ -1,7 +1,7 @@
 // The bar above each of the course's notebooks.
 import { button, element } from "./dom.js";
 import { offerEarlierText } from "./earlier.js";
-import { handIn } from "./hand_in.js";
+import { handIn, isHandedIn } from "./hand_in.js";
 import { lab } from "./lab.js";
 import { restore } from "./restore.js";
 import { isCutOff } from "./runner.js";
@@ -13,7 +13,7 @@ const NOT_SAVED = {
   "": "",
 };
 const CUT_OFF = "No connection to Python. Your answers so far are kept. If the server has stopped, start the course again.";
-const COPY = "This is a copy to upload. Make corrections in the original, and hand in again.";
+const COPY = "This is a copy to upload, and cannot be edited. Make corrections in the original, or move this out of hand_in.";
 
 /**
  * Gives the function that brings it up to date.
@@ -21,7 +21,7 @@ const COPY = "This is a copy to upload. Make corrections in the original, and ha
  */
 export function addBar(app, panel, kind, runner, saver) {
   const { context } = panel;
-  const isCopy = /(^|\/)hand_in\//.test(context.path);
+  const isCopy = isHandedIn(panel);
   const status = element("span", "course-status");
   status.setAttribute("role", "status");
   const start = button(`Run this ${kind}`, () => runner.runAll(), true);
@@ -31,7 +31,7 @@ export function addBar(app, panel, kind, runner, saver) {
   const bar = new lab.Widget({ node: element("div", "course-bar") });
   bar.node.append(start, stop, both, copy, status);
   if (kind === "homework" && !isCopy) bar.node.append(button("Hand in", () => handIn(app, panel, saver)));
-  if (!isCopy) bar.node.append(button("Earlier text", () => offerEarlierText(app, panel, saver)));
+  bar.node.append(button("Earlier text", () => offerEarlierText(app, panel, saver)));
   if (kind !== "own" && !isCopy && !/_(old|recovered|unsaved_)\d+\.ipynb$/.test(context.path)) {
     const question = () => `Restore ${lab.PathExt.basename(context.path)}?`;
     bar.node.append(button("Restore original", () => restore(app, context.path, question(), panel)));

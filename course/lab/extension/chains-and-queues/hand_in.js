@@ -6,6 +6,9 @@ import { callPython } from "./python.js";
 /** @param {Cell} cell */
 export const isHandIn = (cell) => /^hw\.hand_in\(\)\s*$/.test(sourceOf(cell));
 
+/** @param {Panel} panel */
+export const isHandedIn = (panel) => /(^|\/)hand_in\//.test(panel.context.path);
+
 const NOT_SAVED =
   "**No file was made**, since the notebook cannot be saved. Is the server running? If the bar offers " +
   "*Keep both versions*, the file has also been changed in another tab: settle that first.";

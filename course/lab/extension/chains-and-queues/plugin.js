@@ -5,14 +5,14 @@ import { guardCells } from "./cells.js";
 import { guardControls } from "./controls.js";
 import { isCode, sourceOf } from "./dom.js";
 import { coverAnswers } from "./guessing.js";
-import { isHandIn } from "./hand_in.js";
+import { isHandedIn, isHandIn } from "./hand_in.js";
 import { keepJournal } from "./journal.js";
 import { lab } from "./lab.js";
 import { keepPlace, noticeLinks, rememberPlace } from "./place.js";
 import { isPractice, keepPracticing } from "./practice.js";
 import { offerIfDamaged } from "./restore.js";
 import { Runner } from "./runner.js";
-import { Saver } from "./saving.js";
+import { Saver, saveWhileTyping } from "./saving.js";
 import { offerToStart } from "./stills.js";
 
 const RUN_ALL = /^(notebook:(restart-)?run-all(-cells)?|runmenu:(restart-and-)?run-all)$/;
@@ -38,6 +38,12 @@ export const plugin = {
         return new lab.DisposableDelegate(() => {});
       },
     });
+    app.docRegistry.addWidgetExtension("Editor", {
+      createNew(_, context) {
+        if (isInCourseFolder(context.path)) context.ready.then(() => saveWhileTyping(context));
+        return new lab.DisposableDelegate(() => {});
+      },
+    });
   },
 };
 
@@ -54,7 +60,12 @@ function kindOf(panel) {
   const isLesson = /^(from course[ .]|@explore\()/m.test(text);
   if (isLesson || /(^|\/)notebooks\/(\d\d_\w+|glossary|formulas)\.ipynb$/.test(path)) return "lesson";
   // What a student makes in the course's folder is saved as the rest is.
-  return lab.PageConfig.getOption("courseFolder") || path.startsWith("chains-and-queues-work/") ? "own" : null;
+  return isInCourseFolder(path) ? "own" : null;
+}
+
+/** @param {string} path */
+function isInCourseFolder(path) {
+  return lab.PageConfig.getOption("courseFolder") || path.startsWith("chains-and-queues-work/");
 }
 
 /** @type {(app: App, state: StateDB, panel: Panel) => void} */
@@ -70,7 +81,8 @@ function attach(app, state, panel) {
 
   const steps = [addBar(app, panel, kind, runner, saver), offerToStart(panel, runner)];
   if (kind === "lesson") steps.push(coverAnswers(panel));
-  if (kind === "homework") steps.push(easeAnswers(panel));
+  if (isHandedIn(panel)) steps.push(() => panel.content.widgets.forEach(({ editor }) => editor?.setOption("readOnly", true)));
+  else if (kind === "homework") steps.push(easeAnswers(panel));
   if (kind === "practice") steps.push(keepPracticing(panel, runner));
   if (kind !== "own") guardCells(app, panel); // After the answers, which take their keys first.
   let frame = 0;

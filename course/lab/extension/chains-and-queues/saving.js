@@ -8,6 +8,19 @@ const PATIENCE_MS = 15000;
 const RETRY_MS = 30000;
 const TAB = Math.random();
 
+/**
+ * For a file of text, such as a module. JupyterLab itself asks if it has also been changed elsewhere.
+ * @param {DocumentContext} context
+ */
+export function saveWhileTyping(context) {
+  let timer = 0;
+  const save = () => {
+    timer = 0;
+    if (!context.isDisposed) context.save().catch(() => {});
+  };
+  context.model.contentChanged.connect(() => (timer ||= setTimeout(save, DELAY_MS)));
+}
+
 export class Saver {
   /** @type {"" | "unreachable" | "failed" | "conflict"} Why the latest edits are not in the file. */
   problem = "";
