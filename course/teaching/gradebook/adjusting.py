@@ -18,6 +18,7 @@ def apply(
 ) -> None:
     """The order of the rows does not matter. `appeals` are those of the last run's records."""
     decided: dict[tuple[Record, str], dict[str, Adjustment]] = {}
+    adding: dict[tuple[Record, bool, float | str], Adjustment] = {}
     for one in adjustments:
         if one.points is None and one.extension is None:
             continue
@@ -41,6 +42,9 @@ def apply(
                     "a row gives points and an extension: was a decimal comma meant?"
                 )
             if one.points is not None and not one.question:
+                first = adding.setdefault((record, one.student == EVERYONE, one.points), one)
+                if first is not one and one.points != EXCUSE:
+                    record.remarks.append(f"lines {first.line} and {one.line} add the same points")
                 _change_total(one, record)
     for (record, what), rows in decided.items():
         if item := _item(record, what):

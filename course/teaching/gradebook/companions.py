@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from course.homework.assignment import notebook
-from course.homework.assignment.markup import DOCUMENTS, PICTURES
+from course.homework.assignment.markup import DOCUMENTS, PICTURES, is_document
 from course.teaching.gradebook.lms import brightspace
 from course.teaching.gradebook.submission import Submission
 
@@ -17,6 +17,20 @@ MOST_BYTES = 20_000_000
 
 _DATA = (".csv", ".tsv", ".txt", ".dat", ".npy", ".npz", ".qnp", ".qnap", ".md", ".toml", ".yml")
 _EXPORTS = (".pdf", ".html", ".doc", ".docx", ".odt", ".zip")
+
+
+def may_hold_an_answer(name: str) -> bool:
+    """Whether a file beside a notebook is something that neither its code nor a marker reads."""
+    suffix = PurePosixPath(name).suffix.lower()
+    return is_document(name) or suffix not in {
+        "",
+        ".py",
+        ".ipynb",
+        ".json",
+        *DOCUMENTS,
+        *_DATA,
+        *PICTURES,
+    }
 
 
 def sort_out(found: list[Submission]) -> list[Submission]:

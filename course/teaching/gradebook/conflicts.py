@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from course.homework.assignment.markup import is_document
 from course.teaching.gradebook.book import Gradebook
+from course.teaching.gradebook.companions import may_hold_an_answer
 from course.teaching.gradebook.record import LatePolicy, Record, State, Why
 from course.teaching.gradebook.roster import Roster
 
@@ -31,8 +31,9 @@ def with_other_files(records: Sequence[Record]) -> None:
         decided = {*record.boxes, *(change.question for change in record.changes)}
         blank = [x.name for x in record.result.items if x.by_hand and x.name not in decided]
         names = [*(record.file.companions if record.file else ())]
-        names += [other.file.label for other in others if other.file and not other.is_ignored]
-        documents = [PurePosixPath(name).name for name in names if is_document(name)]
+        for file in (other.file for other in others if other.file and not other.is_ignored):
+            names += [file.label, *file.companions]
+        documents = [PurePosixPath(name).name for name in names if may_hold_an_answer(name)]
         if blank and documents:
             record.doubt(Why.OTHER_DOCUMENT, blank[0], documents[0])
 

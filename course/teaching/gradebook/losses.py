@@ -105,6 +105,11 @@ def _totals_that_fall(before: Gradebook, records: Sequence[Record]) -> Iterator[
     old = (r for name, past in earlier.read(before.out).items() for r in past.records(name, {}))
     settled = (r for r in old if r.state in (State.FINAL, State.EXCUSED))
     latest = {r.entry: r.outcome for r in settled} | before.latest
+    gone = before.counted.keys() - {record.entry for record in records}
+    # If students with files are gone too, the roster has other IDs, or their files now wait.
+    if not any(before.counted[entry] for entry in gone):
+        for entry in sorted(gone & before.latest.keys()):
+            yield f"the total of a student without a file is no longer listed: {entry}"
     for record in (r for r in records if r.state in (State.FINAL, State.ABSENT)):
         whose = f"{record.who} in {record.assignment}"
         if (was := latest.get(record.entry, 0)) is None:

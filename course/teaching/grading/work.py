@@ -78,10 +78,8 @@ def written_items(
             text = f"{answer} {result.elsewhere}".split()
             item.evidence = f"{digest(text, [*seen, *documents]):032x}"
             is_blank = not (answer or result.elsewhere or shown)
-            in_code = re.compile(rf"(?ms)^{spec.name} *=.*")
-            if is_blank and (set_in := [x[0] for w in work if (x := in_code.search(w.code))]):
-                item.answer = set_in[0]
-                item.evidence = f"{digest(set_in[0].split()):032x}"
+            if is_blank and (strays := _strays(paper, work, spec.name)):
+                item.answer, item.evidence = strays, f"{digest(strays.split()):032x}"
             elif is_blank:
                 item.score, item.message = 0, probe.UNANSWERED
             elif spec.rubric and answer.split() == spec.rubric.split():
@@ -91,3 +89,15 @@ def written_items(
         result.remarks.append(f"the picture {name} was not handed in")
         result.notes.append(f"The notebook links to the picture `{name}`, which was not handed in.")
     return items
+
+
+def _strays(paper: Paper, work: list[Work], name: str) -> str:
+    """What may answer this question from the wrong place.
+
+    That is a variable of its name, a sentence in a comment, or another answer that names it.
+    """
+    ours = "\n".join(cell.source for cell in paper.assignment.cells)
+    pattern = rf"(?m)^{name} *=[\s\S]*|# *(?:[^\s#]+ +){{4}}.+"
+    found = [x for one in work for x in re.findall(pattern, one.code) if x.strip() not in ours]
+    found += [x for x in paper.aligned.answers.values() if re.search(rf"(?i)\b{name}\b", x)]
+    return "\n".join(found)[:MOST_CHARACTERS]

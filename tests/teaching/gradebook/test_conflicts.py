@@ -38,6 +38,7 @@ def test_a_grade_typed_into_the_lms_is_neither_replaced_nor_counted_as_zero(week
     [
         ("ada_4101_880001_hw.ipynb", "ada_4101_880002_proof.pdf"),
         ("ada.ipynb", "ada.pdf"),
+        ("ada_4101_880001_hw.ipynb", "ada_4101_880002_proof.pages"),
         ("ada_4101_880001_hw.ipynb", "ada_4101_880002_proof.txt"),
     ],
 )
@@ -261,3 +262,30 @@ def test_an_error_that_the_student_saw_too_holds_nothing_back(tmp_path):
     stored.cells[-1].outputs = [nbformat.v4.new_output("error", ename="ModuleNotFoundError")]
     nbformat.write(stored, path)
     assert room.grade()[0]["status"] == "2 points to mark by hand"
+
+
+def test_a_sentence_in_a_comment_is_marked_if_the_written_answer_is_blank(tmp_path):
+    room = Classroom(tmp_path)
+    for student, comment in [("ada", "Q3: real repairs take a fixed time"), ("bo", "by balance")]:
+        cells = edited(room.solved(student), OWN_WORDS, "")
+        room.hand_in(f"{student}.ipynb", edited(cells, "q / (p + q)", f"q / (p + q)  # {comment}"))
+    assert [row["status"] for row in room.grade()] == ["2 points to mark by hand", "ok"]
+
+
+def test_an_earlier_uploads_document_still_holds_a_blank_answer(tmp_path):
+    room = Classroom(tmp_path)
+    blank = edited(room.solved(ADA), OWN_WORDS, "")
+    first = room.hand_in("ada_4101_880001_hw.ipynb", blank)
+    (room.inbox / "ada_4101_880002_proof.pdf").write_text("%PDF")
+    room.grade()
+    first.unlink()
+    late = save(tmp_path / "late/ada_4101_880009_hw-1.ipynb", edited(blank, "(p + q)", "(q + p)"))
+    assert "may be answered in" in " ".join(row["status"] for row in room.grade(source=late))
+
+
+def test_an_appeal_that_is_recorded_twice_and_a_shorter_roster_are_pointed_out(week):
+    files = {"bo_4102_880002_hw.ipynb": week.notebook(BO)}
+    week.run(files, canvas())
+    week.decide(f"{BO},,1,,,,Appeal", f"{BO},,1,,,,Upheld")
+    assert "lines 2 and 3 add the same points" in week.run(files)[BO]["status"]
+    week.run(files, canvas().rpartition("\n")[0], losing=f"no longer listed: link {DEV}")
