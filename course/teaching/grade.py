@@ -84,7 +84,8 @@ def grade(sources: Sequence[Path], out: Path, options: Options) -> list[Record]:
         records, lines = _write_views(before, gradebook, catalog, store, options, notes)
         gradebook.is_complete = True
         gradebook.save()
-        neighbors.leave_trace(gradebook, records)
+        with marks.lock(out):
+            neighbors.leave_trace(gradebook, records)
     _report(records, unchanged, [*lines, f"Sandbox: {sandbox.kind}."], out)
     return records
 

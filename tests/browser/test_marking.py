@@ -1,6 +1,7 @@
 """Marking by hand in a browser, and the pages on a phone."""
 
 import http.client
+import shutil
 from urllib.parse import urlsplit
 
 import pytest
@@ -166,6 +167,21 @@ def test_a_mark_that_appears_under_the_cursor_is_not_typed_over_unasked(tmp_path
         other.keyboard.type("1")
         expect(other.locator("#state")).to_contain_text("another marker was there")
     assert room.grade()[0]["markov"] == "2"
+
+
+def test_a_copy_that_lacks_a_saved_mark_does_not_replace_the_folder_unasked(tmp_path, browser):
+    room = Classroom(tmp_path)
+    room.hand_in("a.ipynb", room.solved("a"))
+    room.grade()
+    shutil.copytree(room.out, copy := tmp_path / "laptop/out")
+    page = lab.new_page(browser)
+    with marking(room) as url:
+        page.goto(f"{url}marking/link-markov.html")
+        page.get_by_label("Points").fill("2")
+        expect(page.locator("#state")).to_have_text("Saved")
+    shutil.rmtree(room.out)
+    shutil.copytree(copy, room.out)
+    room.grade(losing="lacks the last mark")
 
 
 def test_the_server_answers_only_its_own_address(room):

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import json
+import secrets
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,8 @@ from course.teaching.gradebook import adjustments, book
 from course.teaching.gradebook.record import Record, State
 from course.teaching.gradebook.sheets import id_key
 from course.teaching.gradebook.standing import Standing
+
+_SAVES = f"{book.FOLDER}/saves.txt"
 
 Findings = Iterator[tuple[str, str]]
 """Each with a key, and a sentence that the folder's name will end."""
@@ -32,6 +35,9 @@ def objections(
             "is now an older copy, or another folder" if graded_at else "has been moved or deleted"
         )
         found[last] = f"the {out} that was graded at {last[:16].replace('T', ' ')} {fate}"
+    log = out / _SAVES
+    if (save := _read(_trace(out)).get("save")) and not (log.exists() and save in log.read_text()):
+        found[save] = f"{out} lacks the last mark that was saved there: it is another copy"
     for index in sorted(out.resolve().parent.glob(f"*/{book.FOLDER}/index.json")):
         if (folder := index.parents[1]).resolve() not in ours:
             stored = _read(index)
@@ -55,6 +61,16 @@ def leave_trace(gradebook: book.Gradebook, records: Sequence[Record]) -> None:
         stored = {"format": book.FORMAT, "graded_at": gradebook.graded_at}
         with contextlib.suppress(OSError):
             outputs.write(_trace(gradebook.out), json.dumps(stored).encode())
+
+
+def note_save(out: Path) -> None:
+    """The same random word goes into the folder and beside it, so that no older copy has it."""
+    word = secrets.token_hex(4)
+    with contextlib.suppress(OSError):
+        with (out / _SAVES).open("a") as log:
+            print(word, file=log)
+        stored = _read(_trace(out)) | {"format": book.FORMAT, "save": word}
+        outputs.write(_trace(out), json.dumps(stored).encode())
 
 
 def _trace(out: Path) -> Path:

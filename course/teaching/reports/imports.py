@@ -59,6 +59,8 @@ def column(
             reason = f"the gradebook says {stored}"
         elif state not in importable:
             reason = record.status
+        elif record.late_policy and record.late_policy.is_current:
+            reason = f"the gradebook has {stored} for late work, which the term total uses"
         elif state == State.ABSENT and stored not in _NO_GRADE:
             reason = f"nothing handed in, but the gradebook has {stored}"
         elif state == State.ABSENT and is_unplaced:

@@ -10,7 +10,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from course._core.errors import CourseError
-from course.teaching.gradebook import marks
+from course.teaching.gradebook import marks, neighbors
 from course.teaching.pages import templates
 
 MOST_REQUEST_BYTES = 100_000
@@ -117,6 +117,7 @@ class _MarkingHandler(BaseHTTPRequestHandler):
                     raise CourseError("A mark needs `key`, `field`, `value` and `replaces`")
             if change:
                 sheet.save()
+                neighbors.note_save(self.server.out)
             else:
                 sheet.remember()
         given = {

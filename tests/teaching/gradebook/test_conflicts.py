@@ -93,7 +93,7 @@ def test_a_zero_and_a_late_policy_in_the_lms_are_not_overlooked(week):
     }
     week.run(files, canvas())
     assert "the LMS has 0" in week.run(files, canvas(ada="0", bo="6", dev="0"))[ADA]["status"]
-    assert [row["link (7)"] for row in week.sheet("import.csv")] == ["8"]
+    assert week.sheet("import.csv") == []
     assert [row["total"] for row in week.term()] == ["", "50", "0"]
     week.decide(f"{BO},share_up,1")
     assert week.term()[1]["total"] == ""
