@@ -353,6 +353,27 @@ def test_a_cell_that_comes_back_is_saved_and_keeps_its_photograph(day):
     )
 
 
+def test_unsaved_text_comes_back_when_the_photographs_overfill_the_browser(day):
+    page, path = day.page, "exercises/04_poisson_process.ipynb"
+    attach = """([name, text]) => {
+        const cell = jupyterapp.shell.currentWidget.model.cells.get(0);
+        cell.attachments.set(name, {'image/png': 'AAAA'.repeat(1_500_000)});
+        cell.sharedModel.source += `\\n[a](attachment:${name}) ${text}`;
+    }"""
+    day.open(path)
+    page.evaluate(attach, ["saved.png", "first"])
+    day.wait_until_saved(path, "saved.png) first")
+    page.wait_for_function("() => !jupyterapp.shell.currentWidget.model.dirty")
+    page.route(saves := f"**/api/contents/{path}*", lambda request: request.abort())
+    page.evaluate(attach, ["unsaved.png", "second"])
+    page.goto("about:blank")
+    page.unroute(saves)
+    page.goto(f"http://127.0.0.1:{day.port}/lab/tree/{path}")
+    expect(page.get_by_text("Attach them again: unsaved.png")).to_be_visible()
+    day.wait_until_saved(path, "unsaved.png) second")
+    assert list(nbformat.read(day.work / path, 4).cells[0].attachments) == ["saved.png"]
+
+
 def test_a_damaged_notebook_is_restored_and_its_cells_are_saved(day):
     page, path = day.page, day.work / "exercises/08_mmc.ipynb"
     text = path.read_text("utf-8").replace("your-id", "s80")

@@ -21,6 +21,23 @@ export function saveWhileTyping(context) {
   context.model.contentChanged.connect(() => (timer ||= setTimeout(save, DELAY_MS)));
 }
 
+/**
+ * Give a draft the photographs that it links to and the file has. Returns the names of the others.
+ * @type {(draft: NotebookJSON["cells"], saved: NotebookJSON["cells"]) => string}
+ */
+function reattach(draft, saved) {
+  const pictures = Object.assign({}, ...[...saved, ...draft].map((cell) => cell.attachments));
+  const missing = [];
+  for (const cell of draft.filter(({ cell_type }) => cell_type === "markdown")) {
+    for (const [, link] of String(cell.source).matchAll(/\]\(attachment:([^)]+)\)/g)) {
+      const name = Object.keys(pictures).find((name) => [name, encodeURI(name)].includes(link));
+      if (name) cell.attachments = Object.assign({ [name]: pictures[name] }, cell.attachments);
+      else missing.push(link);
+    }
+  }
+  return missing.join(", ");
+}
+
 export class Saver {
   /** @type {"" | "unreachable" | "failed" | "conflict"} Why the latest edits are not in the file. */
   problem = "";
@@ -99,15 +116,12 @@ export class Saver {
     this.#due ||= Date.now() + LONGEST_DELAY_MS;
     const delay = this.problem === "failed" ? RETRY_MS : Math.min(DELAY_MS, this.#due - Date.now());
     this.#timer = setTimeout(() => this.#catchUp(), delay);
-    const cells = this.#json().cells;
-    const draft = {
-      base: this.#hash,
-      cells: cells.map((cell) => ("outputs" in cell ? { ...cell, outputs: [] } : cell)),
-    };
-    try {
-      localStorage.setItem(this.#key, JSON.stringify(draft));
-    } catch {
-      // The storage is full, as with many photographs. JupyterLab still asks before the page closes.
+    const whole = this.#json().cells.map((cell) => ("outputs" in cell ? { ...cell, outputs: [] } : cell));
+    // The storage holds about 5 MB. If the photographs do not fit, the text does.
+    for (const cells of [whole, whole.map(({ attachments, ...cell }) => cell)]) {
+      try {
+        return localStorage.setItem(this.#key, JSON.stringify({ base: this.#hash, cells }));
+      } catch {}
     }
   }
 
@@ -192,6 +206,8 @@ export class Saver {
     for (const key of Object.keys(localStorage).filter((key) => key.startsWith(this.#prefix))) {
       /** @type {{base: string, cells: NotebookJSON["cells"]}} */
       const { base, cells } = JSON.parse(localStorage.getItem(key));
+      const missing = reattach(cells, this.#json().cells);
+      if (missing) lab.Notification.warning(`These photographs were not saved. Attach them again: ${missing}`, { autoClose: false });
       const text = JSON.stringify(cells.map((cell) => [cell.cell_type, cell.source]));
       const isNew = text !== this.#text();
       const fits = base === this.#hash && this.#text() === this.#saved;
