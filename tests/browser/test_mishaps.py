@@ -374,6 +374,23 @@ def test_unsaved_text_comes_back_when_the_photographs_overfill_the_browser(day):
     assert list(nbformat.read(day.work / path, 4).cells[0].attachments) == ["saved.png"]
 
 
+def test_hand_in_has_what_a_closed_tab_left_unsaved(day):
+    path = "exercises/06_birth_death.ipynb"
+    book, other = day.open(path), day.page.context.new_page()
+    other.goto(f"http://127.0.0.1:{day.port}/lab/workspaces/other/tree/{path}")
+    expect(lab.notebook(other).locator(".course-bar")).to_be_visible()
+    other.route(f"**/api/contents/{path}*", lambda request: request.abort())
+    other.evaluate(
+        "() => jupyterapp.shell.currentWidget.model.cells.get(0).sharedModel.source += ' Left.'"
+    )
+    expect(lab.notebook(other).locator(".course-status")).to_contain_text("Not saved")
+    other.close()
+    press(book, "Hand in")
+    expect(day.page.locator(".jp-Dialog")).to_contain_text("Type your student ID")
+    assert " Left." in (day.work / path).read_text("utf-8")
+    press(day.page.locator(".jp-Dialog"), "Close")
+
+
 def test_a_damaged_notebook_is_restored_and_its_cells_are_saved(day):
     page, path = day.page, day.work / "exercises/08_mmc.ipynb"
     text = path.read_text("utf-8").replace("your-id", "s80")

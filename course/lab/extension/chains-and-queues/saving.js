@@ -148,8 +148,10 @@ export class Saver {
     return problem;
   }
 
-  /** Whether the file now holds what is on the screen. */
+  /** Whether the file now holds what is on the screen, and what another tab has left unsaved. */
   async saveNow() {
+    if (await this.#catchUp()) return false;
+    await this.#takeDrafts();
     return !(await this.#catchUp(true));
   }
 
@@ -203,7 +205,7 @@ export class Saver {
 
   /** Edits that never reached the file go back in, or beside it if the file has changed since. */
   async #takeDrafts() {
-    for (const key of Object.keys(localStorage).filter((key) => key.startsWith(this.#prefix))) {
+    for (const key of Object.keys(localStorage).filter((key) => key.startsWith(this.#prefix) && key !== this.#key)) {
       /** @type {{base: string, cells: NotebookJSON["cells"]}} */
       const { base, cells } = JSON.parse(localStorage.getItem(key));
       const missing = reattach(cells, this.#json().cells);
