@@ -68,6 +68,8 @@ class Gradebook:
         """Likewise, the last that was final or had been typed into the LMS. None is an excuse."""
         self.so_far: dict[str, float | None] = stored.get("so_far", {})
         """Likewise, each total in the last run, final or not."""
+        self.other_in_lms: list[str] = stored.get("other_in_lms", [])
+        """The assignments and students for which the last run's roster had a grade of its own."""
         self.columns: dict[str, str] = stored.get("columns", {})
         """By assignment, the heading that --column chose in the last run."""
         self.overruled: list[str] = stored.get("overruled", [])
@@ -150,13 +152,14 @@ class Gradebook:
 
     def note_totals(self, records: Sequence[Record]) -> None:
         self.so_far = {r.entry: r.outcome for r in records if not r.set_aside}
+        self.other_in_lms = [r.entry for r in records if r.other_in_lms is not None]
         for record in records:
             if record.is_in_lms:
                 # If the LMS goes back to an earlier total now, somebody has typed it in.
                 self.totals[record.entry] = []
-            if record.late and record.typed_in_lms is not None:
+            if record.late and record.other_in_lms:
                 # A grade that came before any total is no total less a late penalty.
-                self.totals.setdefault(record.entry, [record.typed_in_lms])
+                self.totals.setdefault(record.entry, [record.other_in_lms])
             if record.state == State.FINAL:
                 known = self.totals.setdefault(record.entry, [])
                 known += [record.fraction] * (record.fraction not in known)

@@ -112,6 +112,9 @@ def _totals_that_fall(before: Gradebook, records: Sequence[Record]) -> Iterator[
             yield f"the total of a student without a file is no longer listed: {entry}"
     for record in (r for r in records if r.state in (State.FINAL, State.ABSENT)):
         whose = f"{record.who} in {record.assignment}"
+        is_cleared = record.other_in_lms is None and not record.is_in_lms
+        if is_cleared and record.entry in before.other_in_lms:
+            yield f"the roster no longer has the LMS's own grade of {whose}"
         if (was := latest.get(record.entry, 0)) is None:
             yield f"{whose} is no longer excused"
         elif record.fraction < was - 1e-6:

@@ -212,6 +212,11 @@ class Record:
         return None if self.excused else self.fraction
 
     @property
+    def other_in_lms(self) -> float | None:
+        """The roster's grade as a fraction, if it was typed in or is less a late penalty."""
+        return self.late_policy.fraction if self.late_policy else self.typed_in_lms
+
+    @property
     def waits(self) -> list[Doubt]:
         result, found = self.result, []
         if self.file and result.problem and (not self.has_stand_in or result.is_fault):

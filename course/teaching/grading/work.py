@@ -6,6 +6,7 @@ from hashlib import sha256
 from pathlib import PurePosixPath
 
 from course.homework.assignment import markup
+from course.homework.assignment.align import template
 from course.homework.assignment.draws import digest
 from course.homework.assignment.notebook import Picture, lost_attachments
 from course.homework.questions import probe
@@ -96,7 +97,8 @@ def _strays(paper: Paper, work: list[Work], name: str) -> str:
 
     That is a variable of its name, a sentence in a comment, or another answer that names it.
     """
-    ours = "\n".join(cell.source for cell in paper.assignment.cells)
+    solution = [cell.source for cell in paper.assignment.cells]
+    ours = "\n".join([*solution, *template(paper.assignment).sources])
     pattern = rf"(?m)^{name} *=[\s\S]*|# *(?:[^\s#]+ +){{4}}.+"
     found = [x for one in work for x in re.findall(pattern, one.code) if x.strip() not in ours]
     found += [x for x in paper.aligned.answers.values() if re.search(rf"(?i)\b{name}\b", x)]

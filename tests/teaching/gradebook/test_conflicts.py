@@ -289,3 +289,16 @@ def test_an_appeal_that_is_recorded_twice_and_a_shorter_roster_are_pointed_out(w
     week.decide(f"{BO},,1,,,,Appeal", f"{BO},,1,,,,Upheld")
     assert "lines 2 and 3 add the same points" in week.run(files)[BO]["status"]
     week.run(files, canvas().rpartition("\n")[0], losing=f"no longer listed: link {DEV}")
+
+
+@pytest.mark.parametrize("name", ["ada_4101_880001_hw.ipynb", "ada_LATE_4101_880001_hw.ipynb"])
+def test_an_older_roster_does_not_undo_a_grade_in_the_lms_unasked(week, name):
+    files = {name: week.notebook(ADA)}
+    for roster in (canvas(), canvas(ada="6")):
+        week.run(files, roster)
+    week.run(files, canvas(), losing=f"no longer has the LMS's own grade of {ADA}")
+
+
+def test_a_late_students_grade_in_the_first_roster_holds_the_term_back(week):
+    week.run({"ada_LATE_4101_880001_hw.ipynb": week.notebook(ADA)}, canvas(ada="2"))
+    assert "the LMS has 2 for late work" in week.term()[0]["status"]
